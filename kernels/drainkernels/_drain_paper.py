@@ -1,0 +1,84 @@
+"""The published closed forms for a drain of constant diameter.
+
+2022: doi:10.32347/2524-0021.2022.41.52-58. 2023: doi:10.32347/2522-4182.13.2023.149-159.
+"""
+
+from ._compile import inline
+from ._elementary import inverse_cbrt
+from ._kernel import kernel
+from ._lanes import Lanes, where
+from ._status import EXTRAPOLATED, OK
+
+
+@inline
+def fictitious_pipe(zeta: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """W = V_inf, 1/(2W) and Δ: 2022 (11), (16), (18).
+
+    W³ = 3 x_k / zeta + V_tr³ = 3 (x_k + Δ) / zeta, so one inverse cube root gives both W and 1/W.
+    """
+    delta = zeta * V_tr**3 * (1 / 3)
+    tripled = 3 * (x_k + delta)
+    r = inverse_cbrt(tripled * zeta**2)
+    return tripled * r * (zeta * r), 0.5 * zeta * r, delta
+
+
+@inline
+def _ends(zeta: Lanes, A: Lanes, V_tr: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    x_k = 0.5 / A
+    W, per_2W, delta = fictitious_pipe(zeta, x_k, V_tr)
+    b = 1 + (x_k + delta) * per_2W
+    inverse_b = 1 / b
+    V_end = 0.5 * (x_k + delta) * inverse_b * (1 + inverse_b)  # (15), W (1 − b⁻²), without cancellation
+    z_start = inverse_b**3  # (13)
+    # V_tr is past the root of (19) where it exceeds the right side; see `_transit_paper`.
+    a = 1 + (delta * per_2W if rescaled else delta)
+    span = x_k if rescaled else x_k + delta * (1 - 2 * W)
+    return W, V_end, z_start, where(2 * V_tr * (a * b) ** 2 > span * (a + b), EXTRAPOLATED, OK)
+
+
+@kernel("V_inf", "V_end", "z_start", cost=3, width=32)
+def drain(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    return _ends(zeta, A, V_tr, False)
+
+
+@kernel("V_inf", "V_end", "z_start", cost=3, width=32)
+def drain_rescaled(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The same values; the other reading of (19) decides what is extrapolated."""
+    return _ends(zeta, A, V_tr, True)
+
+
+@kernel("V_inf")
+def infinite_pipe(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, int]:
+    return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], OK
+
+
+@kernel("V", "z", cost=3)
+def profile(zeta: Lanes, A: Lanes, V_tr: Lanes, z_start: Lanes, x: Lanes) -> tuple[Lanes, Lanes, int]:
+    """2022 (14) and (12). `z_start` is taken so that the ends' status reaches the profile."""
+    x_k = 0.5 / A
+    _, per_2W, delta = fictitious_pipe(zeta, x_k, V_tr)
+    inverse_b = 1 / (1 + (x_k + delta) * per_2W)
+    inverse_c = 1 / (1 + x_k * (1 - x) * per_2W)
+    V = 0.5 * (x_k * x + delta) * inverse_b * inverse_c * (inverse_b + inverse_c)  # W (c⁻² − b⁻²)
+    return V, inverse_c**3, OK
+
+
+@inline
+def b_minus_one(z_start: Lanes) -> Lanes:
+    """z_start^(−1/3) − 1, accurate for z_start near 1."""
+    b = inverse_cbrt(z_start)
+    return (1 - z_start) / (z_start * (1 + b + b * b))
+
+
+@kernel("z_start", "V_end")
+def effective_from_A(V_inf: Lanes, A: Lanes) -> tuple[Lanes, Lanes, int]:
+    """2023 (6) and (7), written to hold at A = 0 too."""
+    one_minus_inverse_b = 1 / (1 + 4 * A * V_inf)
+    inverse_b = 4 * A * V_inf * one_minus_inverse_b
+    return inverse_b**3, V_inf * one_minus_inverse_b * (1 + inverse_b), OK
+
+
+@kernel("A", "V_end")
+def effective_from_head(V_inf: Lanes, z_start: Lanes) -> tuple[Lanes, Lanes, int]:
+    excess = b_minus_one(z_start)
+    return 1 / (4 * V_inf * excess), V_inf * excess * (2 + excess) / (1 + excess) ** 2, OK
