@@ -63,17 +63,7 @@ class LanesType(types.Type):  # type: ignore[misc]
         return LanesType(bits, self.width)
 
 
-class SeriesType(types.Type):  # type: ignore[misc]
-    """A short array of lanes on the stack."""
-
-    def __init__(self, item: LanesType) -> None:
-        self.item = item
-        self.vector = item.vector.as_pointer()
-        super().__init__(f"SeriesOf{item}")
-
-
-for _type in (LanesType, SeriesType):
-    register_model(_type)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
 def splat(builder: Any, value: Any, width: int) -> Any:
@@ -181,28 +171,6 @@ def _lower_power(_context: Any, builder: Any, call: Any, values: Any) -> Any:
 lower_builtin(operator.pow, LanesType, types.IntegerLiteral)(_lower_power)
 
 
-@infer_global(operator.getitem)
-class _GetTerm(AbstractTemplate):  # type: ignore[misc]
-    def generic(self, arguments: Any, _keywords: Any) -> Any:
-        terms = arguments[0]
-        return signature(terms.item, terms, types.intp) if isinstance(terms, SeriesType) else None
-
-
-@infer_global(operator.setitem)
-class _SetTerm(AbstractTemplate):  # type: ignore[misc]
-    def generic(self, arguments: Any, _keywords: Any) -> Any:
-        terms = arguments[0]
-        return signature(types.none, terms, types.intp, terms.item) if isinstance(terms, SeriesType) else None
-
-
-lower_builtin(operator.getitem, SeriesType, types.Integer)(
-    lambda _context, builder, _call, values: builder.load(builder.gep(values[0], [values[1]]))
-)
-lower_builtin(operator.setitem, SeriesType, types.Integer, LanesType)(
-    lambda _context, builder, _call, values: builder.store(values[2], builder.gep(values[0], [values[1]]))
-)
-
-
 def _emit_any(builder: Any, kind: LanesType, mask: Any) -> Any:
     bits = ir.IntType(kind.width)
     return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
@@ -244,9 +212,6 @@ def _pick(symbol: str) -> Callable[..., Any]:
 
 class _CompiledOnly(TypeError):
     """The functions below can be called from compiled kernels alone."""
-
-
-SERIES_TERMS = 24
 
 
 @_primitive(lambda builder, _, mask, a, b: builder.select(mask, a, b))
@@ -307,10 +272,4 @@ def to_single(x: Lanes) -> Lanes:
 
 @_resize(64, "fpext")
 def to_double(x: Lanes) -> Lanes:
-    raise _CompiledOnly
-
-
-@_primitive(lambda builder, kind, _: cgutils.alloca_once(builder, kind.vector, SERIES_TERMS), SeriesType)
-def new_series(model: Lanes) -> list[Lanes]:
-    """Room for `SERIES_TERMS` coefficients, until the calling function returns."""
     raise _CompiledOnly

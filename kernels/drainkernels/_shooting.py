@@ -37,18 +37,17 @@ def _match_outlet(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Adjust the guess `z_start` if `on_head`, else `V_start`. Returns it, V at the outlet, and a status.
 
-    Lanes whose `x_k` is NaN are skipped, and reported as backflow.
+    Lanes whose `x_k` is negative are skipped, and reported as backflow.
     """
     unknown = z_start if on_head else V_start
     dV, dz = like(k, 0.0 if on_head else 1.0), like(k, 1.0 if on_head else 0.0)
-    backflow = ~(x_k > 0)
-    moving = ~backflow
+    backflow, moving = x_k < 0, x_k > 0
     for _ in range(8):
         V, z = (V_start, unknown) if on_head else (unknown, z_start)
         shot = _rough_shot(momentum, k, where(moving, x_k, 0.0), V, z, dV, dz)
         change = _newton_change(momentum, k, shot, unknown + offset)
         backflow = backflow | (moving & (unknown <= 0) & (change < -0.05 * offset))
-        moving_on = moving & ~backflow & (abs(change) > 0.02 * (unknown + offset))
+        moving_on = moving & ~backflow & (abs(change) > 1e-3 * (unknown + offset))
         unknown = where(moving, maximum(unknown + change, 0.0), unknown)
         moving = moving_on
         if not any_lane(moving):
@@ -56,7 +55,7 @@ def _match_outlet(
 
     V_end = like(k, math.nan)
     low, high = like(k, -1.0), like(k, math.inf)
-    moving = ~backflow & (unknown >= 0)
+    moving = ~backflow & (unknown >= 0) & (x_k > 0)
     for _ in range(60):
         if not any_lane(moving):
             break
@@ -83,11 +82,8 @@ def _head_loss_guess(momentum: float, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lane
     """The friction and momentum parts of 1/z_start − 1 without transit: both limits, joined by a fit."""
     cubed = k * x_k**3 * (2 / 3)
     span = cbrt(cubed)
-    friction = cubed * (1 + span * (FIT[0] + FIT[1] * span)) / (2 + span * (FIT[2] + 22.05 * FIT[1] * span))
-    return friction, momentum * x_k**2 * (FIT[3] + 0.405 * x_k) / (FIT[3] + x_k)
-
-
-FIT = (0.0, 0.1, 1.0, 1.0)
+    friction = cubed * (1 + span * (0.4611 + 0.07437 * span)) / (2 + span * (0.2671 + 1.6406 * span))
+    return friction, momentum * x_k**2 * (1.216 + 0.405 * x_k) / (1.216 + x_k)
 
 
 @inline
@@ -100,7 +96,7 @@ def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lane
     guess = spare / ((1 + friction + inertia) * (1 + 2 * growth * (1 + growth)) + k * V_tr * x_k**2)
     # The head that the transit flow builds up by itself shifts the unknown's natural zero.
     offset = plain_loss / (1 + 2 * growth + sqrt(k * V_tr) * x_k)
-    x_k = where(plain_loss >= 1, math.nan, x_k)
+    x_k = where(plain_loss >= 1, -1.0, x_k)
     z_start, V_end, status = _match_outlet(momentum, k, x_k, V_tr, maximum(guess, 0.0), offset, True)
     return minimum(z_start, 1.0), V_end, status
 

@@ -1,0 +1,56 @@
+"""Fast parametric sweeps for the hydraulics of collecting drainage pipes.
+
+The names in `__all__` are the public interface. Modules whose names begin with an underscore are not.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._errors import InputError, InputWarning
+from ._version import __version__
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "__version__",
+    "chart",
+    "open_result",
+    "read_sites",
+    "report",
+    "run",
+    "save",
+    "sensitivity",
+    "sweep",
+]
+
+# Imported on first use, so that `drainsweep --help` loads none of the scientific stack.
+_HOMES = {
+    "chart": "._charts.chart",
+    "open_result": "._storage.read",
+    "read_sites": "._sites.read",
+    "report": "._report.page",
+    "run": "._study.run",
+    "save": "._storage.save",
+    "sensitivity": "._sensitivity.study",
+    "sweep": "._engine.sweep",
+}
+
+if _TYPE_CHECKING:
+    from ._charts.chart import chart
+    from ._engine.sweep import sweep
+    from ._report.page import report
+    from ._sensitivity.study import sensitivity
+    from ._sites.read import read_sites
+    from ._storage.read import open_result
+    from ._storage.save import save
+    from ._study.run import run
+else:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'drainsweep' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__():
+        return __all__

@@ -1,1 +1,4 @@
 __version__ = "0.1.0"
+
+# Of stored results. A change to it needs a migration in `_storage.read` and a new test fixture.
+FORMAT_VERSION = 1

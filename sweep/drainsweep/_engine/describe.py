@@ -1,0 +1,65 @@
+"""The attributes that make a result describe itself."""
+
+import hashlib
+import json
+import uuid
+from typing import Any
+
+import numpy as np
+
+from drainkernels._compile import source_hash
+from drainkernels._status import MEANINGS
+
+from .._version import FORMAT_VERSION, __version__
+from .request import Request
+
+_LARGEST_HASHED = 2**21  # values in one input
+
+
+def status_attributes() -> dict[str, Any]:
+    return {
+        "long_name": "status of each point",
+        "standard_name": "status_flag",
+        "flag_values": np.arange(len(MEANINGS), dtype=np.uint8),
+        "flag_meanings": " ".join(MEANINGS),
+    }
+
+
+def dataset_attributes(request: Request, **more_spec: Any) -> dict[str, Any]:
+    """The spec names the inputs; the values of axes and DataArrays are the coordinates of those names."""
+    spec = {
+        "model": request.model.name,
+        "method": list(request.methods) if "method" in request.dims else request.methods[0],
+        "solve_for": request.solve_for,
+        "outputs": request.recipe.outputs,
+        "sizes": request.sizes_on_sale,
+        "inputs": {
+            name: float(item.values)
+            if item.checked and not item.dims
+            else {"kind": "axis" if item.checked else "array", "dims": item.dims, "shape": item.values.shape}
+            for name, item in request.inputs.items()
+        },
+        **more_spec,
+    }
+    return {
+        "Conventions": "CF-1.11",
+        "title": request.model.summary,
+        "source": f"drainsweep {__version__}",
+        "references": " ".join(f"https://doi.org/{doi}" for doi in request.model.dois),
+        "model": request.model.name,
+        "drainsweep_version": __version__,
+        "drainsweep_format_version": FORMAT_VERSION,
+        "drainsweep_spec": json.dumps(spec),
+    }
+
+
+def token(request: Request, *parts: object) -> str:
+    """Equal for equal studies on equal kernels, in any process: resuming relies on it.
+
+    Hashing a very large input would cost more than sweeping it, so such a study is always a new one.
+    """
+    digest = hashlib.sha256(repr((source_hash(), __version__, parts)).encode())
+    for item in request.inputs.values():
+        large = item.values.size > _LARGEST_HASHED and not item.checked
+        digest.update(uuid.uuid4().bytes if large else np.ascontiguousarray(item.values).data)
+    return digest.hexdigest()[:32]

@@ -1,0 +1,147 @@
+"""A request: a model with checked inputs, the dimensions that they span, and the labels on those."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from drainkernels._sizes import NextSize
+
+from .._errors import InputError, warn
+from .._models import model_named
+from .._models.records import Model, Stage
+from .._quantities import QUANTITIES
+from .inputs import Input, about, read_input
+from .recipe import Recipe, check_names, checked_methods, make_recipe
+
+MOST_POINTS = 10**12
+
+
+@dataclass(frozen=True)
+class Request:
+    model: Model
+    methods: tuple[str, ...]
+    solve_for: str | None
+    sizes_on_sale: tuple[float, ...] | None
+    recipe: Recipe
+    inputs: dict[str, Input]
+    dims: dict[str, int]  # in order; has "method" if the methods were a list
+    labels: dict[str, xr.Variable]
+
+    def coordinates(self) -> dict[str, xr.Variable]:
+        """The methods, every input, and the labels that came with DataArrays."""
+        methods = np.array(self.methods, dtype=object)
+        shape = ("method", methods) if "method" in self.dims else ((), np.array(self.methods[0]))
+        coordinates = {"method": xr.Variable(*shape, {"long_name": "method of solution"})}
+        for name, given in self.inputs.items():
+            attributes = {**QUANTITIES[name].attributes(), **given.attributes}
+            coordinates[name] = xr.Variable(given.dims, given.values, attributes, fastpath=True)
+        return {**coordinates, **self.labels}
+
+
+def make_request(
+    model_name: str, method: Any, solve_for: str | None, outputs: Any, sizes: Any, values: Mapping[str, Any]
+) -> Request:
+    model = model_named(model_name)
+    methods = checked_methods(model, method)
+    values = {name: value for name, value in values.items() if value is not None}
+    spare = _spare_columns(model, solve_for, values)
+    given = {name: value for name, value in values.items() if name not in spare}
+    check_names(model, given, solve_for)
+    on_sale = _read_sizes(model, solve_for, sizes)
+    if on_sale is None and outputs is not None and "diameter_selected" in np.ravel(outputs):
+        raise InputError("the output diameter_selected needs sizes: the inner diameters on sale.")
+    recipe = make_recipe(model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else [])
+    inputs = {name: read_input(model.quantity(name), value) for name, value in given.items()}
+    inputs |= {name: Input(np.array(value), ()) for name, value in recipe.defaults.items()}
+    _check_order(model, inputs)
+
+    dims = {} if isinstance(method, str) else {"method": len(methods)}
+    for name, item in inputs.items():
+        for dim, size in zip(item.dims, item.values.shape, strict=True):
+            if dim in ("method", "status", *recipe.outputs) or (dim in inputs and inputs[dim].dims != (dim,)):
+                raise InputError(f"{name}: the dimension {dim!r} has the name of another variable. Rename it.")
+            if dims.setdefault(dim, size) != size:
+                raise InputError(f"{name} has {size:,} values along {dim!r}, but another input has {dims[dim]:,}.")
+    if (points := math.prod(dims.values())) > MOST_POINTS:
+        raise InputError(
+            f"a grid of {points:.3g} points is past the limit of {MOST_POINTS:.0e}. "
+            "Use fewer values on the longest axes, or split the study."
+        )
+    for name, column in spare.items():
+        header = column.attrs["source_column"]
+        warn(f"the column {header!r} ({name}) is not an input of this study, so it is only carried along.")
+    arrays = {name: value for name, value in values.items() if isinstance(value, xr.DataArray)}
+    labels = _labels(arrays, spare, inputs, dims, {"method", "status", *recipe.outputs, *inputs})
+    return Request(model, methods, solve_for, on_sale, recipe, inputs, dims, labels)
+
+
+def _spare_columns(model: Model, solve_for: str | None, values: Mapping[str, Any]) -> dict[str, xr.DataArray]:
+    """A site table serves many studies: its columns that this one cannot take become labels."""
+    ways = [way for way in model.stand_ins if way.target == solve_for]
+    solved = {solve_for, *(name for way in ways for name in (*way.needs, *way.optional))}
+    solved -= set(model.optional) - {solve_for}
+    return {
+        name: value
+        for name, value in values.items()
+        if isinstance(value, xr.DataArray)
+        and "source_column" in value.attrs
+        and name in QUANTITIES
+        and (name not in model.inputs or name in solved)
+    }
+
+
+def _read_sizes(model: Model, solve_for: str | None, sizes: Any) -> tuple[float, ...] | None:
+    if sizes is None:
+        return None
+    if solve_for not in NextSize.inputs or NextSize.outputs[0] not in model.outputs:
+        raise InputError("sizes are the diameters on sale, and need solve_for = 'diameter'.")
+    quantity = replace(QUANTITIES[NextSize.outputs[0]], name="sizes")
+    values = read_input(quantity, sizes).values
+    with about("sizes"):
+        if not (values > 0).all():
+            raise InputError("every size must be above 0.")
+    return tuple(sorted(values.ravel().tolist()))
+
+
+def _check_order(model: Model, inputs: Mapping[str, Input]) -> None:
+    """Refuse a value that is impossible whatever it is crossed with. Kernels flag the other cases."""
+    for upper, lower in model.exceeds:
+        if upper in inputs and inputs[upper].checked and inputs[lower].checked:
+            above, below = inputs[upper].values, inputs[lower].values
+            for extreme in (np.min, np.max):
+                if extreme(above) <= extreme(below):
+                    raise InputError(f"{upper} ({extreme(above):g}) must be above {lower} ({extreme(below):g}).")
+
+
+def _labels(
+    arrays: Mapping[str, xr.DataArray],
+    spare: Mapping[str, xr.DataArray],
+    inputs: Mapping[str, Input],
+    dims: Mapping[str, int],
+    taken: set[str],
+) -> dict[str, xr.Variable]:
+    found: dict[str, tuple[str, xr.Variable]] = {}
+    for owner, array in arrays.items():
+        for key, coordinate in array.coords.variables.items():
+            name, variable = str(key), coordinate.to_base_variable()
+            first_owner, first = found.setdefault(name, (owner, variable))
+            if name in dims and first_owner != owner and not first.equals(variable):
+                raise InputError(
+                    f"{first_owner} and {owner} have different labels along {name!r}. "
+                    "Put them in one order first, for example with xarray.align."
+                )
+    candidates = {name: variable for name, (_, variable) in found.items()}
+    candidates |= {f"{name}_given": column.variable for name, column in spare.items()}
+    labels: dict[str, xr.Variable] = {}
+    for name, variable in candidates.items():
+        if name in inputs and (name in dims or np.array_equal(variable.values, inputs[name].values)):
+            continue
+        if all(dims.get(str(dim)) == size for dim, size in variable.sizes.items()):
+            while name in taken or name in labels or (name in dims and variable.dims != (name,)):
+                name += "_label"
+            labels[name] = variable
+    return labels

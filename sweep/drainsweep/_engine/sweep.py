@@ -1,0 +1,49 @@
+"""`drainsweep.sweep`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from .._quantities import QUANTITIES
+from .chunks import choose_chunks
+from .describe import dataset_attributes, status_attributes, token
+from .graph import View, output_array
+from .plan import Plan
+from .request import make_request
+
+
+def sweep(
+    model: str,
+    method: str | Sequence[str] = "paper",
+    *,
+    solve_for: str | None = None,
+    outputs: str | Sequence[str] | None = None,
+    sizes: Any = None,
+    chunks: int | Mapping[str, int] | None = None,
+    **inputs: Any,
+) -> xr.Dataset:
+    """Evaluate a model over its inputs, lazily. Results are SI, and `status` always comes with them.
+
+    Each input is a constant, a 1-D sequence (an axis of that name) or a DataArray (which keeps its
+    dimensions). Bare numbers are SI; strings like "100 mm", pint quantities and a DataArray's
+    `units` are converted. A list of methods adds a `method` dimension. `solve_for` names the
+    unknown of a design, and `sizes` the diameters on sale. `chunks` is the points in a block, or
+    block lengths by dimension. Raises `InputError` for bad input, before any computing.
+
+    >>> result = sweep("transit_limit", zeta=[5, 100], A=2).compute()
+    >>> result.V_tr_max.values.round(4)
+    array([0.1787, 0.118 ])
+    """
+    request = make_request(model, method, solve_for, outputs, sizes, inputs)
+    plan = Plan(request)
+    lengths = choose_chunks(plan, chunks)
+    attributes = dataset_attributes(request)
+    everything = {dim: range(size) for dim, size in plan.dims.items()}
+    view = View(plan, token(request, attributes, lengths), lengths, everything)
+    described = {name: QUANTITIES[name].attributes() for name in plan.outputs} | {"status": status_attributes()}
+    variables = {
+        name: xr.Variable(plan.nodes[plan.home[name]].dims, output_array(view, name), own, fastpath=True)
+        for name, own in described.items()
+    }
+    return xr.Dataset(variables, request.coordinates(), attributes)

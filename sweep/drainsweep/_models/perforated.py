@@ -1,0 +1,47 @@
+"""Perforation for uniform collection."""
+
+from drainkernels import _perforated, _pipe
+
+from .._quantities import NOT_NEGATIVE
+from .pipe import WATER_TABLE
+from .records import PAPER_2020, Model, Stage
+
+_RELATIVE = (
+    Stage({"paper": _perforated.paper_ends, "full": _perforated.full_ends}),
+    Stage({"paper": _perforated.paper_share, "full": _perforated.full_share}),
+)
+
+PERFORATED = Model(
+    "perforated",
+    "The spread of holes that collects uniformly, in relative quantities",
+    (PAPER_2020,),
+    ("paper", "full"),
+    required=("zeta", "f_eff"),
+    optional=("x",),
+    valid={"zeta": NOT_NEGATIVE},
+    outputs=("Q_end", "z_start", "open_share"),
+    stages=lambda _given, _unknown: _RELATIVE,
+)
+
+PERFORATED_PIPE = Model(
+    "perforated_pipe",
+    "The holes of a real pipe that collects uniformly",
+    (PAPER_2020,),
+    ("paper", "full"),
+    required=("diameter", "length", "head_end", "friction_factor", "open_ratio"),
+    optional=("x", "hole_diameter"),
+    defaults={"outlet_head": 0.0},
+    stand_ins=(WATER_TABLE,),
+    exceeds=(("water_table", "outlet_head"),),
+    outputs=("mu", "beta", "zeta", "f_eff", "discharge_end", "head_start", "open_area", "holes"),
+    stages=lambda _given, _unknown: [
+        Stage(_pipe.head_of_water_table),
+        Stage(_perforated.orifice_coefficients),
+        Stage(_perforated.friction_number),
+        *_RELATIVE,
+        Stage(_perforated.discharge),
+        Stage(_perforated.start_head),
+        Stage(_perforated.hole_area),
+        Stage(_perforated.hole_count),
+    ],
+)
