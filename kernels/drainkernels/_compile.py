@@ -50,13 +50,20 @@ def source_hash() -> str:
 
 
 @cache
+def processor_hash() -> str:
+    """Changes with the instructions that kernels are compiled to, and so with their last bits."""
+    target = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    return hashlib.sha256(repr(target).encode()).hexdigest()[:8]
+
+
+@cache
 def _cache_folder() -> str | None:
     """The first writable place for compiled code; without one, every process compiles afresh."""
     chosen = os.environ.get("DRAINSWEEP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     beside_source = Path(__file__).parent / "__pycache__"
     for root in [chosen] if chosen else [beside_source, os.path.expanduser(user_cache)]:
-        folder = Path(root, f"drainsweep-{source_hash()}")
+        folder = Path(root, f"drainsweep-{source_hash()}-{processor_hash()}")
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -21,7 +21,9 @@ def equivalent_depth(E: Lanes, barrier_depth: Lanes, drain_radius: Lanes) -> Lan
         t = where(t > 1e-20, t * ratio, 0.0)  # subnormal numbers are slow
     F = where(y < 0.3, math.pi**2 / (4 * y) + log(y / (2 * math.pi)), series)
     divisor = log(E / (math.pi * drain_radius)) + F
-    return where(barrier_depth <= 0, 0.0, where(E > math.pi * drain_radius, (math.pi / 8) * E / divisor, math.nan))
+    return where(
+        barrier_depth <= 0, 0.0, where(E > math.pi * drain_radius, (math.pi / 8) * E / divisor, math.nan)
+    )
 
 
 @inline

@@ -140,7 +140,9 @@ def _storer(inputs: int) -> Any:
         broken = builder.and_(answered, builder.fcmp_unordered("uno", nan_if_not_finite, zero))
         status = builder.select(broken, code(NOT_CONVERGED), status)
         flags = ir.VectorType(ir.IntType(8), lanes.width)
-        builder.store(builder.trunc(status, flags), _operand(builder, values, inputs + len(outputs), flags), 1)
+        builder.store(
+            builder.trunc(status, flags), _operand(builder, values, inputs + len(outputs), flags), 1
+        )
 
     def store(_context: Any, addresses: Any, steps: Any, first: Any, results: Any) -> Any:
         return types.none(addresses, steps, first, results), emit

@@ -142,7 +142,9 @@ def _narrow(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], L
             a, fa = x, fx
             xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
             smooth = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
-            interpolated = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            interpolated = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (
+                fc - fb
+            )
             share = where(smooth, interpolated, 0.5)
             least = 2e-14 / abs(b - a)
             settled = moving & ((least >= 0.5) | (abs(fa) <= 0) | ((share < least) & (abs(fa) < 1e-9)))

@@ -74,7 +74,11 @@ def _match_outlet(
         unknown = where(moving, where(settled | inside, improved, 0.5 * (maximum(low, 0.0) + high)), unknown)
         moving = moving & ~settled & ~backflow & (unknown < math.inf)
     solved = V_end >= 0
-    return where(solved, unknown, math.nan), V_end, where(backflow, BACKFLOW, where(solved, OK, NOT_CONVERGED))
+    return (
+        where(solved, unknown, math.nan),
+        V_end,
+        where(backflow, BACKFLOW, where(solved, OK, NOT_CONVERGED)),
+    )
 
 
 @inline

@@ -105,7 +105,9 @@ def profile(
 ) -> tuple[Lanes, Lanes, int]:
     """The formulas for the ends, applied to the part of the pipe before x."""
     reach = x * length * loss
-    above = minimum(minimum(cbrt(3 * kappa * reach), reach / diameter_start), sqrt(kappa * reach / head_start))
+    above = minimum(
+        minimum(cbrt(3 * kappa * reach), reach / diameter_start), sqrt(kappa * reach / head_start)
+    )
     rise = _solve_cubic(above, 2 * above, (diameter_start, head_start / kappa, 1 / (3 * kappa), reach))
     return diameter_start + rise * (rise + 2 * head_start) / kappa, head_start + rise, OK
 
@@ -114,7 +116,9 @@ def profile(
 def head_of_longest(diameter_end: Lanes, diameter_start: Lanes, kappa: Lanes) -> tuple[Lanes, Lanes]:
     """2026 (13)."""
     grows = diameter_end > diameter_start
-    return where(grows, sqrt(kappa * (diameter_end - diameter_start)), math.nan), where(grows, OK, NO_SOLUTION)
+    return where(grows, sqrt(kappa * (diameter_end - diameter_start)), math.nan), where(
+        grows, OK, NO_SOLUTION
+    )
 
 
 @kernel("head_end", cost=15)

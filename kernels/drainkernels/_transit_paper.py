@@ -16,7 +16,9 @@ from ._status import NO_SOLUTION, OK
 
 
 @inline
-def _right_side(x_k: Lanes, delta: Lanes, W: Lanes, per_2W: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
+def _right_side(
+    x_k: Lanes, delta: Lanes, W: Lanes, per_2W: Lanes, rescaled: bool
+) -> tuple[Lanes, Lanes, Lanes]:
     """The right side of (19), with a⁻³ and b⁻³ for its slopes."""
     a = 1 + (delta * per_2W if rescaled else delta)
     b = 1 + (x_k + delta) * per_2W

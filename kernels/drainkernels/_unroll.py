@@ -29,8 +29,12 @@ class _Recorded:
         if self.builder is None:
             return self
         kind = self.value.type
-        operand = other.value if isinstance(other, _Recorded) else ir.Constant(kind, [float(other)] * kind.count)
-        return _Recorded(self.builder, getattr(self.builder, instruction)(self.value, operand, flags=["contract"]))
+        operand = (
+            other.value if isinstance(other, _Recorded) else ir.Constant(kind, [float(other)] * kind.count)
+        )
+        return _Recorded(
+            self.builder, getattr(self.builder, instruction)(self.value, operand, flags=["contract"])
+        )
 
     def __add__(self, other: _Recorded | float) -> _Recorded:
         return self._emit("fadd", other)
@@ -48,7 +52,9 @@ def _stand_in(builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, LanesType):
         return _Recorded(builder, value)
     if isinstance(kind, types.BaseTuple):
-        return tuple(_Recorded(builder, builder and builder.extract_value(value, i)) for i in range(len(kind)))
+        return tuple(
+            _Recorded(builder, builder and builder.extract_value(value, i)) for i in range(len(kind))
+        )
     return kind.literal_value
 
 

@@ -62,7 +62,9 @@ def walk(
 
 
 def _strides(array: NDArray[np.float64], shape: tuple[int, ...]) -> list[int]:
-    if array.ndim != len(shape) or any(own not in (1, full) for own, full in zip(array.shape, shape, strict=True)):
+    if array.ndim != len(shape) or any(
+        own not in (1, full) for own, full in zip(array.shape, shape, strict=True)
+    ):
         return list(np.broadcast_to(array, shape).strides)
     return [stride if size > 1 else 0 for stride, size in zip(array.strides, array.shape, strict=True)]
 
@@ -147,7 +149,9 @@ def _advance(index: Any, shape: Any, ndim: int, sources: Any, strides: Any, inpu
 
 
 @routine
-def _reject_invalid(count: int, k: int, limits: Any, addresses: Any, steps: Any, inputs: int, outputs: int) -> None:
+def _reject_invalid(
+    count: int, k: int, limits: Any, addresses: Any, steps: Any, inputs: int, outputs: int
+) -> None:
     values, low, high = _floats(addresses[k]), limits[2 * k], limits[2 * k + 1]
     valid = 0
     for i in range(count if steps[k] else 1):
@@ -162,7 +166,15 @@ def _reject_invalid(count: int, k: int, limits: Any, addresses: Any, steps: Any,
 
 
 def _walk_tiles(
-    loop: int, width: int, size: int, ndim: int, inputs: int, outputs: int, layout: int, bounds: int, tiles: int
+    loop: int,
+    width: int,
+    size: int,
+    ndim: int,
+    inputs: int,
+    outputs: int,
+    layout: int,
+    bounds: int,
+    tiles: int,
 ) -> None:
     operands = inputs + outputs + 1
     shape = _integers(layout)
@@ -193,7 +205,9 @@ def _walk_tiles(
                 else:
                     repeated = in_row and stride == 0
                     steps[k] = 0 if repeated else 8
-                    _copy_run(_floats(addresses[k] + 8 * filled), sources[k], stride, width if repeated else run)
+                    _copy_run(
+                        _floats(addresses[k] + 8 * filled), sources[k], stride, width if repeated else run
+                    )
             _advance(index, shape, ndim, sources, strides, inputs, run)
             filled += run
         for k in range(inputs):

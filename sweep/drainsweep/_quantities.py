@@ -45,7 +45,11 @@ class Quantity:
         return self.usual_units[0] if self.usual_units else self.unit
 
     def attributes(self) -> dict[str, Any]:
-        attributes: dict[str, Any] = {"long_name": self.description, "units": self.unit, "symbol": self.symbol}
+        attributes: dict[str, Any] = {
+            "long_name": self.description,
+            "units": self.unit,
+            "symbol": self.symbol,
+        }
         if self.usual_units:
             attributes["display_units"] = self.display_unit
         if self.threshold is not None:
@@ -114,7 +118,7 @@ _PHYSICAL = (
                 "soil conductivity", "коефіцієнт фільтрації", "кф")),
     Q("relative_resistance", r"\bar{\Phi}", "resistance times conductivity", plausible=(0.01, 1000)),
     Q("barrier_depth", "m_b", "depth of the barrier below the drain", "m", NOT_NEGATIVE, (0, 200), _HEIGHT,
-      ("barrier", "depth to barrier", "barrier below drain", "глибина водоупору")),
+      ("barrier", "barrier below drain", "barrier depth below drain", "водоупір під дреною")),
     Q("drain_radius", "r", "effective drain radius", "m", plausible=(0.001, 1.5), usual_units=_BORE,
       synonyms=("effective radius", "radius", "радіус дрени")),
     Q("manning_n", "n", "Manning's roughness", plausible=(0.005, 0.1),

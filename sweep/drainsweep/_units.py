@@ -30,7 +30,14 @@ _SPELLINGS = {
     "percent": "pct",
 }
 _WORDS = {word: name for name, words in _SPELLINGS.items() for word in [name, *words.split()]}
-_ABBREVIATIONS = {"lps": "l/s", "cfs": "ft3/s", "gpm": "gal/min", "cumecs": "m3/s", "mps": "m/s", "fps": "ft/s"}
+_ABBREVIATIONS = {
+    "lps": "l/s",
+    "cfs": "ft3/s",
+    "gpm": "gal/min",
+    "cumecs": "m3/s",
+    "mps": "m/s",
+    "fps": "ft/s",
+}
 # What is left of these units in a header from which an export has deleted all punctuation.
 _SQUASHED = {
     unit.replace("/", ""): unit

@@ -19,7 +19,10 @@ def choose_chunks(plan: Plan, wanted: Any) -> dict[str, int]:
     if isinstance(wanted, Mapping):
         for dim in (dim for dim in wanted if dim not in plan.dims):
             raise unknown("dimension in chunks:", dim, plan.dims)
-        fixed = {dim: plan.dims[dim] if size == -1 else min(_count(size), plan.dims[dim]) for dim, size in wanted.items()}
+        fixed = {
+            dim: plan.dims[dim] if size == -1 else min(_count(size), plan.dims[dim])
+            for dim, size in wanted.items()
+        }
         largest = None
     else:
         fixed, largest = {}, None if wanted is None else _count(wanted)
@@ -37,7 +40,9 @@ def choose_chunks(plan: Plan, wanted: Any) -> dict[str, int]:
             chunks[dim] = math.ceil(plan.dims[dim] / pieces)
     blocks = math.prod(math.ceil(plan.dims[dim] / chunks[dim]) for dim in plan.nodes[-1].dims)
     if blocks > MOST_BLOCKS:
-        raise InputError(f"{blocks:,} blocks are past the limit of {MOST_BLOCKS:,}. Use larger chunks or fewer points.")
+        raise InputError(
+            f"{blocks:,} blocks are past the limit of {MOST_BLOCKS:,}. Use larger chunks or fewer points."
+        )
     return chunks
 
 

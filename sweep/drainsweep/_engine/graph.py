@@ -170,7 +170,9 @@ def _dtype(name: str) -> np.dtype[Any]:
 
 
 def _compute_block(plan: Plan, place: _Place, result: _Result | None, *parents: Block) -> Block:
-    return plan.compute_block(place.number, place.indexers, parents, result.parts(place.region) if result else None)
+    return plan.compute_block(
+        place.number, place.indexers, parents, result.parts(place.region) if result else None
+    )
 
 
 def _pick_output(block: Block, name: str, kept: tuple[bool, ...]) -> NDArray[Any]:
@@ -208,7 +210,11 @@ class _FillInPlace:
 def _join(blocks: list[Any], shape: tuple[int, ...]) -> Any:
     parts = list(flatten(blocks))
     whole = getattr(parts[0], "base", None)
-    if isinstance(whole, np.ndarray) and whole.size == math.prod(shape) and all(p.base is whole for p in parts):
+    if (
+        isinstance(whole, np.ndarray)
+        and whole.size == math.prod(shape)
+        and all(p.base is whole for p in parts)
+    ):
         return whole.reshape(shape)
     return da.core.finalize(blocks)
 
@@ -268,7 +274,10 @@ class _SweepArray(da.Array, metaclass=_SameKindOfArray):
 def output_array(view: View, output: str) -> da.Array:
     top = _OutputLayer(view, output)
     plan_key = f"plan-{view.token}"
-    layers: dict[str, Layer] = {top.name: top, plan_key: _PlanLayer({plan_key: DataNode(plan_key, view.plan)})}
+    layers: dict[str, Layer] = {
+        top.name: top,
+        plan_key: _PlanLayer({plan_key: DataNode(plan_key, view.plan)}),
+    }
     dependencies = {top.name: {top.source}, plan_key: set()}
     waiting = {view.plan.home[output]}
     while waiting:
@@ -286,6 +295,7 @@ def output_array(view: View, output: str) -> da.Array:
     return array
 
 
-def plan_of(array: Any) -> Plan | None:
+def plan_of(array: Any) -> Plan:
     """The plan behind an array that came straight from `sweep`."""
-    return array.points.plan if isinstance(array, _SweepArray) else None
+    points: View = array.points
+    return points.plan

@@ -31,6 +31,14 @@ class Input:
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Measured:
+    """Values and their unit, as a config's table gives them."""
+
+    values: Any
+    unit: str
+
+
 @contextmanager
 def about(subject: object) -> Iterator[None]:
     """Begin the message of any `InputError` with what it is about."""
@@ -42,7 +50,9 @@ def about(subject: object) -> Iterator[None]:
 
 def check_axis_length(length: int) -> None:
     if length > LONGEST_AXIS:
-        raise InputError(f"an axis of {length:,} values is past the limit of {LONGEST_AXIS:,}. Use fewer values.")
+        raise InputError(
+            f"an axis of {length:,} values is past the limit of {LONGEST_AXIS:,}. Use fewer values."
+        )
 
 
 def read_input(quantity: Quantity, value: Any) -> Input:
@@ -68,6 +78,9 @@ def read_input(quantity: Quantity, value: Any) -> Input:
 
 def in_unit(value: Any, unit: str) -> tuple[Floats, bool]:
     """A new array of `value` in `unit`, and whether the value was bare numbers."""
+    if isinstance(value, Measured):
+        _units.factor(value.unit, unit)
+        return np.asarray(_units.convert(in_unit(value.values, value.unit)[0], value.unit, unit)), False
     if hasattr(value, "magnitude") and hasattr(value, "units"):
         try:
             return in_unit(value.to("" if unit == "1" else unit).magnitude, unit)[0], False

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drainkernels import _pipe
+from drainkernels._compile import source_hash
 
 from .request import Request
 
@@ -44,10 +45,15 @@ class Plan:
         self.dims = request.dims
         self.outputs = request.recipe.outputs
         self.inputs = {name: (item.dims, item.values) for name, item in request.inputs.items()}
-        ranges = {name: request.model.quantity(name).valid for name, item in request.inputs.items() if not item.checked}
+        ranges = {
+            name: request.model.quantity(name).valid
+            for name, item in request.inputs.items()
+            if not item.checked
+        }
         self.bounds = {name: (valid.low, valid.high) for name, valid in ranges.items()}
         self.nodes: list[Node] = []
         self.home: dict[str, int] = {}
+        self.source_hash = source_hash()
         self._build(request)
 
     def _build(self, request: Request) -> None:
@@ -67,19 +73,27 @@ class Plan:
                 chosen.append(stage)
                 needed.update(stage.inputs)
                 # An output that this stage gives as a by-product needs no stage of its own.
-                for name in (name for name in stage.outputs if name in maker and spans[name] == stage_spans[stage]):
+                for name in (
+                    name for name in stage.outputs if name in maker and spans[name] == stage_spans[stage]
+                ):
                     if not any(name in other.inputs for other in stages[: stages.index(stage)]):
                         maker[name] = stage
 
         everything = frozenset().union(*(spans[name] for name in self.outputs))
-        order = sorted(dict.fromkeys([*(stage_spans[stage] for stage in reversed(chosen)), everything]), key=len)
+        order = sorted(
+            dict.fromkeys([*(stage_spans[stage] for stage in reversed(chosen)), everything]), key=len
+        )
         self.nodes = [Node(tuple(dim for dim in self.dims if dim in span)) for span in order]
         for stage in reversed(chosen):
             number = order.index(stage_spans[stage])
             node = self.nodes[number]
-            outputs = tuple(name if name in needed and maker.get(name) is stage else None for name in stage.outputs)
+            outputs = tuple(
+                name if name in needed and maker.get(name) is stage else None for name in stage.outputs
+            )
             varies = "method" in node.dims
-            node.steps.append(Step(kernels[stage] if varies else kernels[stage][:1], stage.arguments, outputs))
+            node.steps.append(
+                Step(kernels[stage] if varies else kernels[stage][:1], stage.arguments, outputs)
+            )
             for name in (name for name in stage.inputs if self.home.get(name, number) != number):
                 self.nodes[self.home[name]].exports.add(name)
                 node.parents = sorted({*node.parents, self.home[name]})
@@ -96,7 +110,9 @@ class Plan:
             last.steps.append(Step((_pipe.copy,), (name,), (None,)))
 
     def kernels(self) -> list[Any]:
-        return list(dict.fromkeys(kernel for node in self.nodes for step in node.steps for kernel in step.kernels))
+        return list(
+            dict.fromkeys(kernel for node in self.nodes for step in node.steps for kernel in step.kernels)
+        )
 
     def compute_block(
         self,
@@ -110,6 +126,10 @@ class Plan:
 
         `replaced` holds inputs to use in place of the plan's own, already cut to the block.
         """
+        if self.source_hash != source_hash():
+            raise RuntimeError(
+                "this worker has another drainsweep or Numba than the client. Install the same."
+            )
         node, into = self.nodes[number], into or {}
         where = dict(zip(node.dims, indexers, strict=True))
         shape = tuple(i.stop - i.start if isinstance(i, slice) else i.size for i in indexers)
@@ -134,7 +154,9 @@ class Plan:
                     given = replaced.get(name) if replaced else None
                     values[name] = self._cut(name, where) if given is None else given
             inputs = [values[name] if isinstance(name, str) else np.array(name) for name in step.arguments]
-            outputs = [values.setdefault(name, new(name, np.float64)) if name else None for name in step.outputs]
+            outputs = [
+                values.setdefault(name, new(name, np.float64)) if name else None for name in step.outputs
+            ]
             bounds = [self.bounds.get(name) if isinstance(name, str) else None for name in step.arguments]
             # A block holds one method, so its index along that dimension picks the kernel.
             kernel = step.kernels[methods[0] if len(step.kernels) > 1 else 0]

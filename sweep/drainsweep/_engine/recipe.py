@@ -65,13 +65,19 @@ def make_recipe(
         users = [stage for stage in candidates if name in stage.inputs]
         if not users:
             unknowns = [key for key, needs in model.solvable.items() if name in needs]
-            raise InputError(f"{name} is an input only when solving for {listed(unknowns, 'or')}. Leave it out.")
+            raise InputError(
+                f"{name} is an input only when solving for {listed(unknowns, 'or')}. Leave it out."
+            )
         lacking = min((_lacking(model, stage, known, candidates) for stage in users), key=len)
-        raise InputError(f"{name} is only used together with {listed(lacking)}. Add that, or leave {name} out.")
+        raise InputError(
+            f"{name} is only used together with {listed(lacking)}. Add that, or leave {name} out."
+        )
 
     offered = list(dict.fromkeys([*([solve_for] if solve_for else []), *model.outputs]))
     available = [name for name in offered if name in known - given]
-    wanted = [name for name in names_from(outputs, "outputs") if name != "status"] if outputs is not None else []
+    wanted = (
+        [name for name in names_from(outputs, "outputs") if name != "status"] if outputs is not None else []
+    )
     for name in wanted:
         if name in given:
             raise InputError(f"{name} is an input here, so it cannot be among the outputs.")
@@ -94,7 +100,9 @@ def _lacking(model: Model, stage: Stage, known: Set[str], stages: Sequence[Stage
         if name in model.inputs:
             lacking.append(name)
         else:
-            lacking += _lacking(model, next(other for other in stages if name in other.outputs), known, stages)
+            lacking += _lacking(
+                model, next(other for other in stages if name in other.outputs), known, stages
+            )
     return list(dict.fromkeys(lacking))
 
 
@@ -127,6 +135,8 @@ def _check_required(model: Model, given: Set[str], solve_for: str | None) -> Non
                 raise InputError(f"solve_for is {solve_for}, so leave {second} out of the inputs.")
             raise InputError(f"{first} and {second} are two ways to give {target}. Give only one of them.")
         if chosen and (lacking := [name for name in chosen[0].needs if name not in present]):
-            raise InputError(f"{chosen[0].needs[0]} stands in for {target} only together with {listed(lacking)}.")
+            raise InputError(
+                f"{chosen[0].needs[0]} stands in for {target} only together with {listed(lacking)}."
+            )
     if missing:
         raise InputError(f"the model {model.name} needs {listed(missing)}.")

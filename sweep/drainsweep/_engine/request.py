@@ -14,7 +14,7 @@ from .._errors import InputError, warn
 from .._models import model_named
 from .._models.records import Model, Stage
 from .._quantities import QUANTITIES
-from .inputs import Input, about, read_input
+from .inputs import Input, read_input
 from .recipe import Recipe, check_names, checked_methods, make_recipe
 
 MOST_POINTS = 10**12
@@ -54,7 +54,9 @@ def make_request(
     on_sale = _read_sizes(model, solve_for, sizes)
     if on_sale is None and outputs is not None and "diameter_selected" in np.ravel(outputs):
         raise InputError("the output diameter_selected needs sizes: the inner diameters on sale.")
-    recipe = make_recipe(model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else [])
+    recipe = make_recipe(
+        model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else []
+    )
     inputs = {name: read_input(model.quantity(name), value) for name, value in given.items()}
     inputs |= {name: Input(np.array(value), ()) for name, value in recipe.defaults.items()}
     _check_order(model, inputs)
@@ -63,20 +65,28 @@ def make_request(
     for name, item in inputs.items():
         for dim, size in zip(item.dims, item.values.shape, strict=True):
             if dim in ("method", "status", *recipe.outputs) or (dim in inputs and inputs[dim].dims != (dim,)):
-                raise InputError(f"{name}: the dimension {dim!r} has the name of another variable. Rename it.")
+                raise InputError(
+                    f"{name}: the dimension {dim!r} has the name of another variable. Rename it."
+                )
             if dims.setdefault(dim, size) != size:
-                raise InputError(f"{name} has {size:,} values along {dim!r}, but another input has {dims[dim]:,}.")
-    if (points := math.prod(dims.values())) > MOST_POINTS:
-        raise InputError(
-            f"a grid of {points:.3g} points is past the limit of {MOST_POINTS:.0e}. "
-            "Use fewer values on the longest axes, or split the study."
-        )
+                raise InputError(
+                    f"{name} has {size:,} values along {dim!r}, but another input has {dims[dim]:,}."
+                )
+    check_points(math.prod(dims.values()))
     for name, column in spare.items():
         header = column.attrs["source_column"]
         warn(f"the column {header!r} ({name}) is not an input of this study, so it is only carried along.")
     arrays = {name: value for name, value in values.items() if isinstance(value, xr.DataArray)}
     labels = _labels(arrays, spare, inputs, dims, {"method", "status", *recipe.outputs, *inputs})
     return Request(model, methods, solve_for, on_sale, recipe, inputs, dims, labels)
+
+
+def check_points(points: int) -> None:
+    if points > MOST_POINTS:
+        raise InputError(
+            f"a grid of {points:.3g} points is past the limit of {MOST_POINTS:.0e}. "
+            "Use fewer values on the longest axes, or split the study."
+        )
 
 
 def _spare_columns(model: Model, solve_for: str | None, values: Mapping[str, Any]) -> dict[str, xr.DataArray]:
@@ -101,9 +111,6 @@ def _read_sizes(model: Model, solve_for: str | None, sizes: Any) -> tuple[float,
         raise InputError("sizes are the diameters on sale, and need solve_for = 'diameter'.")
     quantity = replace(QUANTITIES[NextSize.outputs[0]], name="sizes")
     values = read_input(quantity, sizes).values
-    with about("sizes"):
-        if not (values > 0).all():
-            raise InputError("every size must be above 0.")
     return tuple(sorted(values.ravel().tolist()))
 
 
@@ -114,7 +121,9 @@ def _check_order(model: Model, inputs: Mapping[str, Input]) -> None:
             above, below = inputs[upper].values, inputs[lower].values
             for extreme in (np.min, np.max):
                 if extreme(above) <= extreme(below):
-                    raise InputError(f"{upper} ({extreme(above):g}) must be above {lower} ({extreme(below):g}).")
+                    raise InputError(
+                        f"{upper} ({extreme(above):g}) must be above {lower} ({extreme(below):g})."
+                    )
 
 
 def _labels(

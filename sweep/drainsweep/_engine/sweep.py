@@ -41,7 +41,9 @@ def sweep(
     attributes = dataset_attributes(request)
     everything = {dim: range(size) for dim, size in plan.dims.items()}
     view = View(plan, token(request, attributes, lengths), lengths, everything)
-    described = {name: QUANTITIES[name].attributes() for name in plan.outputs} | {"status": status_attributes()}
+    described = {name: QUANTITIES[name].attributes() for name in plan.outputs} | {
+        "status": status_attributes()
+    }
     variables = {
         name: xr.Variable(plan.nodes[plan.home[name]].dims, output_array(view, name), own, fastpath=True)
         for name, own in described.items()

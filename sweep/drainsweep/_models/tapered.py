@@ -49,6 +49,14 @@ TAPERED_PIPE = Model(
     stand_ins=(WATER_TABLE, SOIL),
     exceeds=(("water_table", "outlet_head"),),
     solvable={"head_end": ("diameter_end",)},
-    outputs=("diameter_start", "diameter_end", "head_start", "length_max", "discharge_end", "diameter", "head"),
+    outputs=(
+        "diameter_start",
+        "diameter_end",
+        "head_start",
+        "length_max",
+        "discharge_end",
+        "diameter",
+        "head",
+    ),
     stages=_pipe_stages,
 )

@@ -1,0 +1,1 @@
+"""Draws Datasets from their dimensions and attributes. Nothing here knows hydraulics."""

@@ -1,0 +1,80 @@
+"""`drainsweep.chart`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .._storage.read import open_result
+from .curves import draw_curves
+from .data import load
+from .maps import draw_map
+from .named import draw_grid, draw_ranking
+from .placement import Options, place
+from .sheet import STYLE, format_of, save_chart
+
+_KINDS = {"curves": draw_curves, "map": draw_map, "ranking": draw_ranking, "grid": draw_grid}
+
+
+def chart(
+    result: xr.Dataset | xr.DataArray | str | os.PathLike[str],
+    x: str | None = None,
+    y: str | None = None,
+    curves: str | None = None,
+    *,
+    z: str | None = None,
+    panels: str | None = None,
+    styles: str | None = None,
+    difference: Sequence[str] | None = None,
+    select: Mapping[str, Any] | None = None,
+    case: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
+    xscale: str | None = None,
+    yscale: str | None = None,
+    levels: Sequence[Any] | None = None,
+    title: str | None = None,
+    path: str | os.PathLike[str] | None = None,
+) -> Figure:
+    """Draw `y` over `x` from a result, or with `z` a contour map of it over two axes.
+
+    Every other dimension goes to `curves`, `panels` or `styles` (where methods go by themselves), or
+    is fixed in `select`. `difference` draws one method's deviation from another in percent. `case`
+    gives the inputs of a worked case, and `units` other units to show. `path` also saves the chart
+    as PNG, SVG or PDF. Only the values drawn are computed or read.
+    """
+    options = Options(
+        x,
+        y,
+        z,
+        curves,
+        panels,
+        styles,
+        difference,
+        select or {},
+        case,
+        units or {},
+        xscale,
+        yscale,
+        levels,
+        title,
+    )
+    if path is not None:
+        format_of(Path(path))
+    if isinstance(result, xr.DataArray):
+        result = result.to_dataset(name=result.name or "value")
+    with nullcontext(result) if isinstance(result, xr.Dataset) else open_result(result) as dataset:
+        figure = draw(dataset, options)
+    if path is not None:
+        save_chart(figure, Path(path))
+    return figure
+
+
+def draw(dataset: xr.Dataset, options: Options) -> Figure:
+    drawn = load(place(dataset, options))
+    with matplotlib.rc_context(STYLE):
+        return _KINDS[drawn.placement.kind](drawn)

@@ -1,0 +1,118 @@
+"""Puts labels on lines, as a printed nomogram does, clear of each other and of other lines."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+_SPACING = 4.0  # pixels between the points that stand for a line
+_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 0.9}
+
+
+@dataclass
+class Label:
+    text: str
+    points: Points  # in data coordinates; NaN breaks the line
+    colour: str = "black"
+    bold: bool = False
+    optional: bool = False  # left out, not led aside, if it does not fit on the line
+
+
+def place_labels(
+    axes: Any, labels: list[Label], obstacles: list[Points], taken: list[Any], size: float = 8.5
+) -> None:
+    """`obstacles` are unlabelled lines to stay off, and `taken` the texts that are there already."""
+    renderer, frame = axes.figure.canvas.get_renderer(), axes.bbox.extents
+    lines = [
+        _even(axes.transData.transform(points), frame)
+        for points in (*(one.points for one in labels), *obstacles)
+    ]
+    boxes = [text.get_window_extent(renderer).padded(3).extents for text in taken]
+    # Short lines have the fewest choices, so they choose first.
+    for index in sorted(range(len(labels)), key=lambda i: (not labels[i].bold, len(lines[i]))):
+        label, line = labels[index], lines[index]
+        if len(line) == 0:
+            continue
+        text = axes.text(
+            0, 0, label.text, color=label.colour, size=size, ha="center", va="center", rotation_mode="anchor",
+            weight="bold" if label.bold else "normal", bbox=_BOX, zorder=6,
+        )  # fmt: skip
+        half = np.array(text.get_window_extent(renderer).size) / 2 + 2
+        others = np.concatenate([np.empty((0, 2)), *lines[:index], *lines[index + 1 :]])
+        spot = _on_line(line, half, others[:: 1 + len(others) // 6000], boxes, frame)
+        if spot is None and label.optional:
+            text.remove()
+            continue
+        centre, angle = spot or (_aside(axes, line[len(line) // 2], half, boxes, frame, label.colour), 0.0)
+        text.set(position=axes.transData.inverted().transform(centre), rotation=np.degrees(angle))
+        reach = _reach(half, np.array([angle]))[0]
+        boxes.append(np.concatenate([centre - reach, centre + reach]))
+
+
+def _even(pixels: Points, frame: Points) -> Points:
+    """Evenly spaced points on the visible parts of a line."""
+    finite = np.isfinite(pixels).all(axis=1) & (np.abs(pixels) < 1e5).all(axis=1)
+    parts = [np.empty((0, 2))]
+    for run in np.split(np.arange(len(pixels)), np.flatnonzero(np.diff(finite)) + 1):
+        if run.size and finite[run[0]]:
+            travelled = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(pixels[run], axis=0).T))])
+            stops = np.arange(0, travelled[-1] + 1e-9, max(_SPACING, travelled[-1] / 5000))
+            parts.append(np.column_stack([np.interp(stops, travelled, pixels[run, k]) for k in (0, 1)]))
+    points = np.concatenate(parts)
+    return np.asarray(points[((points >= frame[:2] - 1) & (points <= frame[2:] + 1)).all(axis=1)])
+
+
+def _reach(half: Points, angles: Points) -> Points:
+    """Half the upright box around a turned label."""
+    cos, sin = np.abs(np.cos(angles)), np.abs(np.sin(angles))
+    return np.column_stack([half[0] * cos + half[1] * sin, half[0] * sin + half[1] * cos])
+
+
+def _is_free(centres: Points, reach: Points, boxes: list[Points], frame: Points) -> NDArray[np.bool_]:
+    low, high = centres - reach, centres + reach
+    free = ((low >= frame[:2]) & (high <= frame[2:])).all(axis=1)
+    for box in boxes:
+        free &= ((high < box[:2]) | (low > box[2:])).any(axis=1)
+    return np.asarray(free)
+
+
+def _on_line(
+    line: Points, half: Points, others: Points, boxes: list[Points], frame: Points
+) -> tuple[Points, float] | None:
+    arm = max(1, int(half[0] / _SPACING))
+    at = np.arange(arm, len(line) - arm, max(1, len(line) // 70))
+    if at.size == 0:
+        return None
+    chord = line[at + arm] - line[at - arm]
+    angles = (np.arctan2(chord[:, 1], chord[:, 0]) + np.pi / 2) % np.pi - np.pi / 2
+    unbroken = np.hypot(*chord.T) < 2.2 * arm * _SPACING
+    free = unbroken & _is_free(line[at], _reach(half, angles), boxes, frame)
+    if not free.any():
+        return None
+    offsets = others[None] - line[at][:, None]
+    cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
+    beside = np.abs(offsets[..., 0] * cos + offsets[..., 1] * sin) < half[0] + 2
+    across = np.where(beside, np.abs(offsets[..., 1] * cos - offsets[..., 0] * sin), np.inf)
+    clearance = np.minimum(across.min(axis=1, initial=np.inf) / half[1], 2.0)
+    bend = np.hypot(*(line[at] - (line[at + arm] + line[at - arm]) / 2).T) / half[1]
+    score = 3 * clearance - 2 * bend - 0.8 * np.abs(angles) - np.abs(at / len(line) - 0.55)
+    best = int(np.argmax(np.where(free, score, -np.inf)))
+    return line[at[best]], float(angles[best])
+
+
+def _aside(
+    axes: Any, anchor: Points, half: Points, boxes: list[Points], frame: Points, colour: str
+) -> Points:
+    """The nearest free place off the line, with a leader to it."""
+    grid = np.stack(np.meshgrid(*(np.linspace(frame[k], frame[k + 2], 60) for k in (0, 1))), -1).reshape(
+        -1, 2
+    )
+    free = _is_free(grid, half[None], boxes, frame) & (np.abs(grid - anchor) > half + 8).any(axis=1)
+    centre = grid[np.argmin(np.hypot(*(grid - anchor).T) + 1e6 * ~free)]
+    ends = axes.transData.inverted().transform([anchor, centre])
+    axes.annotate(
+        "", ends[0], ends[1], arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5}, zorder=5
+    )
+    return np.asarray(centre)

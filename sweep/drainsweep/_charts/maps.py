@@ -1,0 +1,119 @@
+"""Labelled contour maps, with the threshold drawn and failed regions hatched."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from .._errors import warn
+from . import scales
+from .curves import fit_titles
+from .data import Drawn
+from .guides import case_index, case_value, draw_guides
+from .labels import Label, place_labels
+from .sheet import Sheet, inches, new_sheet
+from .words import number
+
+_HATCHES = ("", "xxx", "\\\\\\", "///", "+++", "..")  # by status code
+
+
+def draw_map(drawn: Drawn) -> Sheet:
+    placement, options = drawn.placement, drawn.placement.options
+    x, y = drawn.x[0, 0, 0, :, 0], drawn.y[0, 0, 0, 0]
+    codes = [int(code) for code in np.unique(drawn.status) if 0 < code < len(_HATCHES)]
+    legend: list[Any] = [Line2D([], [], color="0.15", linewidth=0.8, label=drawn.shown.title)]
+    legend += [
+        Patch(facecolor="white", edgecolor="0.3", hatch=_HATCHES[c], label=drawn.status_words[c])
+        for c in codes
+    ]
+    notes = []
+    if drawn.boundary:
+        judged = drawn.boundary[0]
+        notes.append(f"Thick line: {judged.name} = {judged.threshold:g}. Darker is higher.")
+    sheet, panels = new_sheet(drawn, legend, notes)
+    levels = _levels(drawn)
+    for index, axes in enumerate(panels):
+        for which, values, wanted, size in zip(
+            "xy", (x, y), (options.xscale, options.yscale), inches(axes), strict=True
+        ):
+            scale = scales.choose_scale(values, wanted, is_axis=True)
+            scales.rule(axes, which, scale, scales.limits(values, scale, tight=True), size)
+        axes.set(xlabel=placement.shown(placement.x).title, ylabel=placement.shown(placement.y).title)
+        fit_titles(axes)
+        value, status = drawn.value[index, 0, 0].T, drawn.status[index, 0, 0].T
+        labels = _contours(axes, x, y, value, levels, drawn)
+        for code in (code for code in codes if (status == code).any()):
+            region = axes.contourf(
+                x, y, status == code, [0.5, 1.5], colors="none", hatches=[_HATCHES[code]], zorder=2
+            )
+            region.set(edgecolor="0.3", linewidth=0.5)
+        if drawn.boundary:
+            shown, values = drawn.boundary
+            for line in _lines(
+                axes, x, y, values[index, 0, 0].T, [shown.threshold], colors="black", linewidths=2.4
+            ):
+                labels.append(Label(f"{shown.name} = {shown.threshold:g}", line, bold=True))
+        cased = options.case and case_index(drawn, placement.panels) in (None, index)
+        guides = _worked_case(axes, drawn, x, y, value) if cased else []
+        place_labels(axes, labels, [points for points, _ in guides], [text for _, text in guides], 8)
+    return sheet
+
+
+def _levels(drawn: Drawn) -> Any:
+    if drawn.placement.options.levels is not None:
+        return np.unique(
+            drawn.shown.convert(np.array([drawn.shown.read(v) for v in drawn.placement.options.levels]))
+        )
+    finite = drawn.value[np.isfinite(drawn.value)]
+    if finite.size == 0 or np.ptp(finite) <= 1e-9 * np.abs(finite).max():
+        return np.array([])
+    # Values that plunge at the edge of a failed region must not claim most of the levels.
+    low, high = np.quantile(finite, [0.01, 0.995])
+    low, high = (low, high) if low < high else (finite.min(), finite.max())
+    return scales.round_values(low, high, scales.choose_scale(np.clip(finite, low, high), None), 13)
+
+
+def _contours(axes: Any, x: Any, y: Any, value: Any, levels: Any, drawn: Drawn) -> list[Label]:
+    if levels.size == 0 or not np.isfinite(value).any():
+        finite = value[np.isfinite(value)]
+        words = f"{drawn.shown.equals(finite[0])} throughout" if finite.size else "no values"
+        axes.text(
+            0.5, 0.5, words, transform=axes.transAxes, ha="center", bbox={"facecolor": "white"}, zorder=6
+        )
+        return []
+    edges = [min(np.nanmin(value), levels[0]) - 1, *levels, max(np.nanmax(value), levels[-1]) + 1]
+    axes.contourf(
+        x, y, value, edges, colors=colormaps["Blues"](np.linspace(0.02, 0.55, len(edges) - 1)), zorder=0.4
+    )
+    levels = [
+        level
+        for level in levels
+        if drawn.shown.threshold is None or not np.isclose(level, drawn.shown.threshold)
+    ]
+    return [
+        Label(number(0.0 if abs(level) < 1e-12 * np.ptp(edges[1:-1]) else level), line, optional=True)
+        for level in levels
+        for line in _lines(axes, x, y, value, [level], colors="0.15", linewidths=0.8)
+    ]
+
+
+def _lines(axes: Any, x: Any, y: Any, value: Any, level: list[Any], **look: Any) -> list[Any]:
+    """Draws one contour, and returns its separate lines."""
+    if not (np.isfinite(value).any() and np.nanmin(value) < level[0] < np.nanmax(value)):
+        return []
+    path = axes.contour(x, y, value, level, linestyles="solid", zorder=3, **look).get_paths()[0]
+    return (
+        np.split(path.vertices, np.flatnonzero(path.codes == Path.MOVETO)[1:]) if len(path.vertices) else []
+    )
+
+
+def _worked_case(axes: Any, drawn: Drawn, x: Any, y: Any, value: Any) -> list[tuple[Any, Any]]:
+    at_x, at_y = case_value(drawn, drawn.placement.x), case_value(drawn, drawn.placement.y)
+    found = np.interp(at_y, y, [np.interp(at_x, x, row) for row in value])
+    if not np.isfinite(found):
+        warn("the worked case is not drawn: it lies where the map has no value.")
+        return []
+    return [draw_guides(axes, at_x, at_y, drawn.shown.equals(found, 3))]

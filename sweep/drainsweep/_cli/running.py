@@ -1,0 +1,67 @@
+"""`drainsweep run`: the progress bar and the closing summary."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+
+from .._errors import listed, readable_size
+from .._study.run import Summary, run
+from .text import aligned, duration
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Computing", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def run_and_tell(
+    config: str, out: Path, dry_run: bool, threads: int | None, workers: int | None, scheduler: str | None
+) -> None:
+    try:
+        with _progress_bar() as progress:
+            summary = run(
+                config,
+                out,
+                dry_run=dry_run,
+                threads=threads,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        print("Interrupted. Run the same command again to resume.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    print(aligned(_rows(summary, dry_run), left=2))
+
+
+def _rows(summary: Summary, dry_run: bool) -> list[tuple[str, str]]:
+    def titled(title: str, lines: list[str]) -> list[tuple[str, str]]:
+        return [("" if number else title, line) for number, line in enumerate(lines)]
+
+    resumed = f", {summary.resumed_share:.0%} resumed from an earlier run" if summary.resumed_share else ""
+    estimate = [
+        ("size", readable_size(summary.size)),
+        ("estimated time", f"about {duration(summary.seconds)}"),
+    ]
+    return [
+        *titled(
+            "columns", [f"{header!r} as {name} ({unit})" for name, (header, unit) in summary.columns.items()]
+        ),
+        *titled("labels", [listed(map(repr, summary.labels))] if summary.labels else []),
+        ("points", f"{summary.points:,}"),
+        ("blocks", f"{summary.blocks:,}{resumed}"),
+        *(estimate if dry_run else [("time", duration(summary.seconds))]),
+        *titled("status", [f"{word} {count:,}" for word, count in summary.statuses.items()]),
+        *titled("would write" if dry_run else "wrote", list(map(str, summary.files))),
+    ]

@@ -1,0 +1,44 @@
+"""Reads NAME=VALUE arguments, and writes plain tables."""
+
+from collections.abc import Sequence
+
+from .._errors import InputError
+
+
+def read_pairs(words: Sequence[str]) -> dict[str, str]:
+    """A word without `=` continues the value before it, so `diameter=100 mm` needs no quotes."""
+    pairs: dict[str, str] = {}
+    name = ""
+    for word in words:
+        if "=" in word:
+            name, value = (part.strip() for part in word.split("=", 1))
+            if name in pairs:
+                raise InputError(f"{name} is given twice. Keep one.")
+            pairs[name] = value
+        elif pairs:
+            pairs[name] += f" {word}"
+        else:
+            raise InputError(f"expected NAME=VALUE, like diameter=100mm, not {word!r}.")
+    return pairs
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """The first `left` columns are text; the rest are numbers, flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if column < left else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def duration(seconds: float) -> str:
+    return (
+        f"{seconds:.1f} s"
+        if seconds < 120
+        else f"{seconds / 60:.0f} min"
+        if seconds < 7200
+        else f"{seconds / 3600:.1f} h"
+    )

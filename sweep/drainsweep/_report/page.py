@@ -1,0 +1,140 @@
+"""`drainsweep.report`."""
+
+import json
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .._charts.sheet import rendered
+from .._charts.words import Shown, number
+from .._storage.destination import replacing
+from .._storage.read import count_statuses, open_result
+from .._storage.table import to_frame
+from .._units import pretty
+
+_MOST_ROWS, _MOST_COLUMNS = 500, 60
+Table = dict[str, Any]
+
+
+def report(
+    result: xr.Dataset | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    charts: Sequence[Figure] = (),
+    *,
+    title: str | None = None,
+) -> Path:
+    """Write one HTML file that opens offline: inputs, `charts`, statuses, sites and how to reproduce it."""
+    with nullcontext(result) if isinstance(result, xr.Dataset) else open_result(result) as dataset:
+        write_report(dataset, Path(path), charts, title, count_statuses(dataset), None)
+    return Path(path)
+
+
+def write_report(
+    dataset: xr.Dataset,
+    path: Path,
+    charts: Sequence[Figure],
+    title: str | None,
+    statuses: dict[str, int],
+    config_text: str | None,
+) -> None:
+    spec = json.loads(dataset.attrs.get("drainsweep_spec", "{}"))
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("drainsweep", "_report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("page.html").render(
+        title=title or dataset.attrs.get("title", "drainsweep"),
+        attributes=dataset.attrs,
+        spec=spec,
+        methods=", ".join(np.ravel(spec.get("method", []))),
+        inputs=[_input_row(dataset[name]) for name in spec.get("inputs", ()) if name in dataset.coords],
+        charts=[{"svg": _inline_svg(chart), "readout": getattr(chart, "readout", [])} for chart in charts],
+        statuses=statuses,
+        sites=_site_table(dataset),
+        ranking=_ranking(dataset),
+        stored=shlex.quote(Path(dataset.encoding.get("source", "RESULT.nc")).name),
+        config_text=config_text,
+    )
+    with replacing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8")
+
+
+def _inline_svg(chart: Figure) -> str:
+    """Matplotlib has escaped its text already. Its metadata names web addresses, which a reader may take for links."""
+    svg = rendered(chart, "svg").decode()
+    return re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
+
+
+def _input_row(array: xr.DataArray) -> list[str]:
+    shown = Shown.of(array, {})
+    values = shown.convert(array.values.ravel())
+    known = values[np.isfinite(values)]
+    if values.size <= 8 or known.size == 0:
+        text = ", ".join(map(_cell, values[:8].tolist()))
+    else:
+        text = f"{values.size:,} values from {number(known.min())} to {number(known.max())}"
+    source = f"column “{array.attrs['source_column']}”" if "source_column" in array.attrs else ""
+    return [shown.name, shown.description, text, pretty(shown.unit), source]
+
+
+def _cell(value: Any) -> str:
+    return ("–" if np.isnan(value) else number(value)) if isinstance(value, float) else str(value)
+
+
+def _site_table(dataset: xr.Dataset) -> Table | None:
+    """In engineers' units, with the outputs next to the names. The whole table is in the CSV or workbook."""
+    if "site" not in dataset.dims:
+        return None
+    part = dataset.drop_dims({"output", "parameter", "quantile"} & set(dataset.dims)).isel(
+        site=slice(_MOST_ROWS)
+    )
+    narrow = [name for name, array in part.data_vars.items() if array.size <= 8 * part.sizes["site"]]
+    part = part[narrow].drop_vars([name for name, array in part[narrow].coords.items() if array.ndim == 0])
+    if "site" not in part.dims:
+        return None
+    for name in [
+        name for name in part.variables if "display_units" in part[name].attrs and name not in part.dims
+    ]:
+        shown = Shown.of(part[name], {})
+        part[name] = (part[name].dims, shown.convert(part[name].values), {"units": pretty(shown.unit) or "1"})
+    frame = to_frame(part)
+    first = [column for column in frame if column.startswith(("status", "problem"))]
+    outputs = [column for column in frame if column.split(" ")[0] in part.data_vars]
+    frame = frame[list(dict.fromkeys([frame.columns[0], *first, *outputs, *frame.columns]))[:_MOST_COLUMNS]]
+    rows = [[_cell(value) for value in row] for row in frame.itertuples(index=False, name=None)]
+    return {"headers": list(frame.columns), "rows": rows, "total": dataset.sizes["site"]}
+
+
+def _ranking(dataset: xr.Dataset) -> Table | None:
+    """For each case and output, the parameters in the order of their total index."""
+    if "total_order" not in dataset:
+        return None
+    total = dataset["total_order"].transpose(..., "output", "parameter")
+    dims, rows = total.dims[:-1], []
+    for _, index in zip(range(_MOST_ROWS), np.ndindex(total.shape[:-1]), strict=False):
+        case = dataset[["total_order", "total_order_high", "constant", "unranked"]].isel(
+            dict(zip(dims, index, strict=True))
+        )
+        values, errors = case["total_order"].values, (case["total_order_high"] - case["total_order"]).values
+        ranked = [
+            f"{case['parameter'].values[i]} {values[i]:.2f} ± {errors[i]:.2f}" for i in np.argsort(-values)
+        ]
+        if np.isnan(values).any():
+            ranked, note = ["–"] * len(values), "does not vary" if case["constant"] else "samples failed"
+        else:
+            note = "too close to rank" if case["unranked"] else ""
+        names = [_cell(dataset[dim].values[i]) for dim, i in zip(dims, index, strict=True)]
+        rows.append([*names, *ranked, note])
+    places = [f"rank {place + 1}" for place in range(total.shape[-1])]
+    return {"headers": [*dims, *places, "note"], "rows": rows, "total": total.size // total.shape[-1]}

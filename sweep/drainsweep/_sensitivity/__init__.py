@@ -1,0 +1,1 @@
+"""Sobol indices, elasticities and quantiles, for every site at once."""

@@ -1,0 +1,106 @@
+"""Evaluates a model at samples around each case: one site, or one point of the inputs' own axes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drainkernels._status import EXTRAPOLATED, OK
+
+from .._engine.plan import Block, Plan
+from .._quantities import QUANTITIES
+from . import estimators
+from .estimators import Floats
+
+_STEP = 1e-4  # in the logarithm: truncation and the solvers' error both stay near 1e-7
+
+
+@dataclass(frozen=True)
+class Cases:
+    """`plan` runs over the dimensions method, case and sample; its own inputs are only placeholders.
+
+    `own` is each input by case. `draws` is each parameter by sample: a factor on the case's own
+    value if it is in `scaled`, else the value itself.
+    """
+
+    plan: Plan
+    own: Mapping[str, Floats]
+    draws: Mapping[str, Floats]
+    scaled: frozenset[str]
+    outputs: tuple[str, ...]
+    judged_by: str | None
+    confidence: float
+    levels: Floats
+
+    def _evaluate(self, method: int, cases: slice, varied: Mapping[str, Floats]) -> Block:
+        """Outputs and status by case and sample. A stage that no parameter reaches runs once per case."""
+        samples = next(iter(varied.values())).shape[-1]
+        inputs = {name: values[cases, None] if values.ndim else values for name, values in self.own.items()}
+        inputs |= varied
+        where = {"method": slice(method, method + 1), "case": cases, "sample": slice(0, samples)}
+        blocks: list[Block] = []
+        for number, node in enumerate(self.plan.nodes):
+            kept = tuple(slice(None) if dim in node.dims else 0 for dim in ("case", "sample"))
+            replaced = {
+                name: values[(*kept, ...)] if values.ndim else values for name, values in inputs.items()
+            }
+            parents = [blocks[parent] for parent in node.parents]
+            blocks.append(
+                self.plan.compute_block(number, [where[dim] for dim in node.dims], parents, None, replaced)
+            )
+        found = {}
+        for name in (*self.plan.outputs, "status"):
+            home = self.plan.home[name]
+            shape = [
+                where[dim].stop - where[dim].start if dim in self.plan.nodes[home].dims else 1
+                for dim in where
+            ]
+            found[name] = np.broadcast_to(
+                blocks[home][name].reshape(shape[1:]), (cases.stop - cases.start, samples)
+            )
+        return found
+
+    def _own(self, name: str, cases: slice) -> Floats:
+        values = self.own[name]
+        return values[cases, None] if values.ndim else values.reshape(1, 1)
+
+    def _elasticities(self, method: int, cases: slice) -> tuple[Block, Floats]:
+        """The cases' own outputs, and d ln(output) / d ln(parameter) by central differences."""
+        count = len(self.draws)
+        steps = np.exp(_STEP * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)]))
+        found = self._evaluate(
+            method, cases, {n: self._own(n, cases) * steps[i] for i, n in enumerate(self.draws)}
+        )
+        values = np.stack([found[name] for name in self.outputs], axis=1)
+        rise = values[..., 1 : count + 1] - values[..., count + 1 :]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return {name: array[:, 0] for name, array in found.items()}, rise / (2 * _STEP * values[..., :1])
+
+    def study(self, method: int, cases: slice) -> dict[str, NDArray[Any]]:
+        """Every statistic, with the case as the first dimension and the output, if any, as the second."""
+        varied = {
+            name: self._own(name, cases) * draws if name in self.scaled else draws[None]
+            for name, draws in self.draws.items()
+        }
+        found = self._evaluate(method, cases, varied)
+        shape = (cases.stop - cases.start, len(self.draws) + 2, -1)
+        status = found["status"]
+        failed = (status != OK) & (status != EXTRAPOLATED)
+        values = [found[name].reshape(shape) for name in self.outputs]
+        indices = [vars(estimators.sobol_indices(output, self.confidence)) for output in values]
+        result = {key: np.stack([output[key] for output in indices], axis=1) for key in indices[0]}
+        result["quantiles"] = np.stack(
+            [estimators.quantiles(output, self.levels) for output in values], axis=1
+        )
+        own, result["elasticity"] = self._elasticities(method, cases)
+        result |= {f"own_{name}": array for name, array in own.items()}
+        result["failed_samples"] = np.count_nonzero(failed, axis=1)
+        result["sample_status"] = np.min(status - np.uint8(1), axis=1) + np.uint8(1)  # `ok` wraps round
+        if self.judged_by:
+            judged = found[self.judged_by].reshape(shape)[:, :2]
+            result["probability_effective"] = np.mean(
+                judged >= QUANTITIES[self.judged_by].threshold, axis=(1, 2)
+            )
+        return result

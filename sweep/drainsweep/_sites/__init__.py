@@ -1,0 +1,1 @@
+"""Reads tables of sites, as people really save them."""

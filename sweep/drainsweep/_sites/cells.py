@@ -1,0 +1,127 @@
+"""Reads a column's cells as numbers. A cell that is not plainly one number is never guessed at."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _units
+from .._errors import InputError, quoted
+from .._quantities import Quantity
+from .grid import Cell
+
+_CELL = re.compile(
+    r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*)[\d.,]*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL | re.ASCII
+)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25 or 1250
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_PLAIN = re.compile(r"[\d.eE+\n -]*", re.ASCII)
+
+
+class Unreadable(Exception):
+    """Why a cell is not a number."""
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a comma and a point mean before exactly three digits: "decimal", "thousands" or "unclear"."""
+
+    comma: str
+    point: str
+
+
+def marks_of(columns: Iterable[Sequence[Cell]], delimiter: str, decimal: str | None) -> Marks:
+    """Judged by the other numbers in the table."""
+    if decimal is not None:
+        return Marks("decimal", "thousands") if decimal == "," else Marks("thousands", "decimal")
+    text = "\n".join(cell for column in columns for cell in column if isinstance(cell, str))
+
+    def is_decimal(mark: str) -> bool:
+        return mark in text and bool(
+            re.search(rf"\b0[{mark}]\d|\d[{mark}](?:\d\d?|\d{{4,}})(?![\d.,])", text)
+        )
+
+    comma, point = is_decimal(","), is_decimal(".")
+    if comma:
+        return Marks(
+            "unclear" if point else "decimal", "unclear" if not point or delimiter == ";" else "decimal"
+        )
+    return Marks("thousands" if point and delimiter == "," else "unclear", "decimal")
+
+
+def split_cell(cell: Cell, marks: Marks) -> tuple[float, str]:
+    """The number, and the text after it."""
+    if not isinstance(cell, str):
+        return float(cell), ""
+    text = _units.repair_text(cell).strip()
+    if not text:
+        raise Unreadable("is empty")
+    match = _CELL.fullmatch(text)
+    digits, exponent, rest = match.groups("") if match and len(text) < 100 else ("", "", "")
+    digits = digits.replace(" ", "").replace("'", "")
+    either = _EITHER.fullmatch(digits) if not exponent else None
+    meaning = (marks.comma if either[1] == "," else marks.point) if either else ""
+    if meaning == "unclear" and (not rest or _units.parse(rest)):
+        raise InputError(
+            f"in {quoted(cell)} the mark may be decimal or for thousands. Set `decimal` to ',' or '.'."
+        )
+    if meaning != "decimal" and not exponent and (grouped := _GROUPED.fullmatch(digits)):
+        digits = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    number = digits.replace(",", ".") + exponent
+    # ¼ and 10² would read as 1/4 and 102.
+    if not re.fullmatch(_units.NUMBER, number) or re.match(r"[^a-zA-Z]*\d[²³¹⁰-⁻]", cell):
+        raise Unreadable("is not a number")
+    if rest and (not _units.parse(rest) or not re.match(r"[^\W\d_]|[\"'%(\[]", rest)):
+        raise Unreadable("is not a single number")
+    return float(number), rest
+
+
+def read_column(
+    cells: Sequence[Cell], quantity: Quantity, unit: str, marks: Marks
+) -> tuple[NDArray[np.float64], dict[int, str], list[str]]:
+    """The values in SI, why each of the NaN among them is one, and the units found in cells.
+
+    An `InputError` carries the index of its cell as a second argument.
+    """
+    ratio = _units.factor(unit or quantity.unit, quantity.unit, mangled=True)
+    if marks.point == "decimal" and _PLAIN.fullmatch(
+        "\n".join(cell for cell in cells if isinstance(cell, str))
+    ):
+        try:
+            return _units.scaled(np.array(cells, dtype=np.float64), ratio), {}, []
+        except ValueError:
+            pass
+    values, faults = np.full(len(cells), np.nan), {}
+    own_units: dict[str, Fraction] = {}
+    bare = []
+    for index, cell in enumerate(cells):
+        try:
+            number, own = split_cell(cell, marks)
+            if own and own not in own_units:
+                own_units[own] = _own_factor(own, quantity)
+        except Unreadable as fault:
+            faults[index] = str(fault)
+            continue
+        except InputError as error:
+            raise InputError(str(error), index) from None
+        values[index] = _units.scaled(number, own_units[own] if own else ratio)
+        if not own:
+            bare.append(index)
+    if (
+        not unit
+        and (set(own_units.values()) - {1} or (own_units and quantity.needs_unit))
+        and quantity.unit != "1"
+    ):
+        values[bare] = np.nan
+        faults |= dict.fromkeys(bare, "has no unit, while other cells of the column have one")
+    return values, faults, list(own_units)
+
+
+def _own_factor(unit: str, quantity: Quantity) -> Fraction:
+    try:
+        return _units.factor(unit, quantity.unit)
+    except InputError:
+        raise Unreadable(f"has a unit that does not fit {quantity.name}") from None

@@ -1,0 +1,1 @@
+"""Writes and opens Datasets. Nothing here knows hydraulics."""

@@ -1,0 +1,68 @@
+"""Opens stored results, and counts their statuses."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._version import FORMAT_VERSION
+from .destination import workspace_of
+
+_COUNTED_AT_ONCE = 2**24
+
+
+def open_result(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset:
+    """Open a stored result without loading it. `chunks="auto"` gives dask arrays.
+
+    Plain `xarray.open_dataset` reads the same files; this also checks the format version.
+    """
+    source = Path(path).expanduser()
+    if source.name.startswith("unfinished-") or source.suffix == ".partial" or not source.exists():
+        if source.exists() or workspace_of(source).exists():
+            raise InputError(f"{source} is unfinished. Run the same command again to finish it.")
+        raise InputError(f"there is no result at {source}.")
+    try:
+        dataset = xr.open_dataset(source, engine="zarr" if source.is_dir() else "netcdf4", chunks=chunks)
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(
+            f"{source} is not a netCDF or Zarr result: {getattr(error, 'strerror', error)}."
+        ) from None
+    version = dataset.attrs.get("drainsweep_format_version", FORMAT_VERSION)
+    if not isinstance(version, int | np.integer) or version > FORMAT_VERSION:
+        dataset.close()
+        raise InputError(
+            f"{source} has format version {version}, which is newer than this drainsweep. Upgrade it."
+        )
+    return dataset
+
+
+def status_words(status: xr.DataArray) -> list[str]:
+    """The meaning of each code, from the result's own CF attributes."""
+    return str(status.attrs.get("flag_meanings", "ok")).split()
+
+
+def count_statuses(dataset: xr.Dataset) -> dict[str, int]:
+    """The number of points with each status that occurs, read a piece at a time."""
+    if "status" not in dataset:
+        return {}
+    words = status_words(dataset["status"])
+    return {
+        word: int(count)
+        for word, count in zip(words, _count(dataset["status"].variable, len(words)), strict=True)
+        if count
+    }
+
+
+def _count(status: xr.Variable, codes: int) -> Any:
+    if status.size <= _COUNTED_AT_ONCE:
+        values = status.values
+        return np.array([np.count_nonzero(values == code) for code in range(codes)])
+    dim, length = next((dim, length) for dim, length in status.sizes.items() if length > 1)
+    step = max(1, _COUNTED_AT_ONCE // math.ceil(status.size / length))
+    return sum(
+        _count(status.isel({dim: slice(first, first + step)}), codes) for first in range(0, length, step)
+    )

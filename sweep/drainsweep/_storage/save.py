@@ -1,0 +1,94 @@
+"""`drainsweep.save`."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError
+from .._version import FORMAT_VERSION, __version__
+from .destination import check_destination, publish, remove, workspace, workspace_of
+from .layout import Layout
+from .stores import STORES
+from .stream import Progress, fill_store
+from .table import TABLE_SUFFIXES, write_table
+
+
+def save(
+    dataset: xr.Dataset | xr.DataArray,
+    path: str | os.PathLike[str],
+    *,
+    dtype: Any = "float64",
+    compress: bool = False,
+    progress: Progress | None = None,
+) -> Path:
+    """Store a result as netCDF (.nc) or Zarr (.zarr), or export it as a table (.csv, .xlsx).
+
+    A lazy result streams to disk block by block, on dask's current scheduler. What is at `path`
+    is replaced only by a finished result, and after an interruption the same call computes only
+    the missing blocks. `dtype="float32"` halves the outputs' size. `progress` is called with the
+    number of blocks finished and the number in all.
+    """
+    if isinstance(dataset, xr.DataArray):
+        dataset = dataset.to_dataset(name=dataset.name or "value")
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(f"save takes a Dataset and then a path, not a {type(dataset).__name__}.")
+    target = Path(path).expanduser()
+    if target.suffix.lower() in TABLE_SUFFIXES:
+        write_table(prepared(dataset, dtype), target)
+    else:
+        store(dataset, target, dtype, compress, progress)
+    return target
+
+
+def prepared(dataset: xr.Dataset, dtype: Any) -> xr.Dataset:
+    if not any(dtype is kind or str(dtype) == kind.__name__ for kind in (np.float64, np.float32)):
+        raise InputError(f"dtype must be 'float64' or 'float32', not {dtype!r}.")
+    stamp = {"drainsweep_version": __version__, "drainsweep_format_version": FORMAT_VERSION}
+    dataset = dataset.drop_encoding().assign_attrs({**stamp, **dataset.attrs})
+    wide = [name for name, array in dataset.data_vars.items() if array.dtype == np.float64 != np.dtype(dtype)]
+    return dataset.assign({name: dataset.variables[name].astype(dtype) for name in wide})
+
+
+def space_needed(dataset: xr.Dataset, target: Path, dtype: Any, compress: bool) -> int:
+    """An upper bound in bytes. Compressed netCDF is made as a copy of a plain file."""
+    copies = 2 if compress and target.suffix != ".zarr" else 1
+    return copies * int(prepared(dataset, dtype).nbytes)
+
+
+def store(
+    dataset: xr.Dataset,
+    target: Path,
+    dtype: Any,
+    compress: bool,
+    progress: Progress | None,
+    combine: Callable[[xr.Dataset], xr.Dataset] | None = None,
+) -> None:
+    """With `combine`, `dataset` holds partial results: they are resumed, and their combination is stored."""
+    kind = STORES.get(target.suffix.lower())
+    if kind is None:
+        raise InputError(f"cannot tell the format of {target}: end the name in .nc, .zarr, .csv or .xlsx.")
+    check_destination(target, space_needed(dataset, target, dtype, compress))
+    with workspace(target) as folder:
+        try:
+            layout = Layout(dataset if combine else prepared(dataset, dtype))
+            finished = fill_store(
+                folder, kind, layout, compress and not combine, progress or (lambda *_: None)
+            )
+            if combine:
+                with xr.open_dataset(finished, engine="zarr" if finished.is_dir() else "netcdf4") as parts:
+                    whole = Layout(prepared(combine(parts.load()), dtype))
+                final = kind(folder / f"combined{kind.suffix}", whole, compress)
+                remove(final.path)
+                final.create()
+                finished = final.finish()
+            publish(finished, target)
+        except OSError as error:
+            raise OSError(
+                error.errno,
+                f"could not write {target}: {error.strerror or error}. If the disk is full, free some space "
+                f"and run this again: finished blocks are kept in {workspace_of(target)}.",
+            ) from error

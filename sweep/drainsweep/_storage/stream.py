@@ -1,0 +1,154 @@
+"""Computes a store's missing blocks, on threads or on a cluster, and keeps a journal of finished ones."""
+
+import re
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import dask
+import dask.array as da
+import dask.threaded
+import numpy as np
+from dask.highlevelgraph import HighLevelGraph
+from dask.system import CPU_COUNT
+from dask.task_spec import Task, TaskRef
+
+from .destination import clear_workspace
+from .layout import Layout, Piece, checksum
+from .stores import Store
+
+Progress = Callable[
+    [int, int], None
+]  # blocks finished, and blocks in all; the first call says how many resume
+Record = Callable[[int, int], None]
+
+
+def fill_store(folder: Path, kind: type[Store], layout: Layout, compress: bool, progress: Progress) -> Path:
+    """Build the store in `folder`, resuming an earlier attempt at the same one."""
+    # Stores are named by their fingerprint, so a changed study cannot reach an old one.
+    name = layout.fingerprint(kind.suffix, compress)
+    store, journal_path = (
+        kind(folder / f"unfinished-{name}{kind.suffix}", layout, compress),
+        folder / f"{name}.journal",
+    )
+    try:
+        done = _resume(store, journal_path)
+        if done is None:
+            clear_workspace(folder)
+            store.create()
+            store.open()
+            done = set()
+        progress(len(done), layout.jobs)
+        lock = threading.Lock()
+        with journal_path.open("ab", buffering=0) as journal:
+
+            def record(job: int, total: int) -> None:
+                with lock:
+                    journal.write(f"\n{job} {total};".encode())
+                    done.add(job)
+                    progress(len(done), layout.jobs)
+
+            if missing := [job for job in range(layout.jobs) if job not in done]:
+                _run(store, missing, record)
+    except BaseException:
+        with suppress(OSError):
+            store.close()
+        raise
+    store.close()
+    return store.finish()
+
+
+def _resume(store: Store, journal: Path) -> set[int] | None:
+    """The jobs whose blocks are really in the store; None if there is no store to go on with."""
+    if not (journal.exists() and store.path.exists()):
+        return None
+    try:
+        store.open()
+    except (OSError, ValueError):
+        return None
+    done = set()
+    for job, total in dict(re.findall(rb"\n(\d+) (\d+);", journal.read_bytes())).items():
+        with suppress(OSError, RuntimeError, ValueError):  # a torn block is a missing block
+            if checksum([store.read(piece) for piece in store.layout.pieces(int(job)).values()]) == int(
+                total
+            ):
+                done.add(int(job))
+    return done
+
+
+def _write(store: Store, pieces: Sequence[Piece], *values: Any) -> int:
+    """`values` are the pieces' blocks, then the results of any jobs that had to come first."""
+    blocks = [np.asarray(block) for block in values[: len(pieces)]]
+    for piece, block in zip(pieces, blocks, strict=True):
+        store.write(piece, block)
+    return checksum(blocks)
+
+
+def _compute_graph(layout: Layout, jobs: Sequence[int]) -> dict[Any, Any]:
+    keys = [key for job in jobs for _, key in layout.pieces(job)]
+    return dict(
+        da.optimize(HighLevelGraph.merge(*(variable.data.dask for variable in layout.lazy.values())), keys)
+    )
+
+
+def _write_graph(
+    store: Store, jobs: Sequence[int], write: Callable[..., Any]
+) -> tuple[dict[Any, Any], list[Any]]:
+    layout, waiting = store.layout, set(jobs)
+    graph, name = _compute_graph(layout, jobs), f"write-{dask.base.tokenize(str(store.path))}"
+    for job in jobs:
+        pieces = layout.pieces(job)
+        needs = [
+            *(key for _, key in pieces),
+            *((name, earlier) for earlier in layout.earlier_jobs(job) & waiting),
+        ]
+        graph[name, job] = Task((name, job), write, job, store, tuple(pieces.values()), *map(TaskRef, needs))
+    return graph, [(name, job) for job in jobs]
+
+
+def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
+    scheduler = dask.base.get_scheduler()
+    client = getattr(scheduler, "__self__", None)
+    if hasattr(client, "scheduler_info"):
+        (_workers_write if store.workers_write else _client_writes)(client, store, jobs, record)
+        return
+    graph, keys = _write_graph(store, jobs, lambda job, *arguments: record(job, _write(*arguments)))
+    threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None) or CPU_COUNT
+    # A pool of our own, so that after Ctrl-C the blocks in hand are finished before the store closes.
+    with ThreadPoolExecutor(threads) as pool:
+        dask.threaded.get(graph, keys, pool=pool)
+
+
+def _write_on_worker(job: int, *arguments: Any) -> tuple[int, int]:
+    return job, _write(*arguments)
+
+
+def _workers_write(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
+    from distributed import as_completed
+
+    futures = client.get(*_write_graph(store, jobs, _write_on_worker), sync=False)
+    try:
+        for future in as_completed(futures):
+            record(*future.result())
+    finally:
+        client.cancel(futures)
+
+
+def _client_writes(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
+    """netCDF has one writer. Workers stay one batch ahead of it, which bounds their memory."""
+    layout = store.layout
+    size = max(8, 4 * sum(client.nthreads().values()))
+    batches = [jobs[first : first + size] for first in range(0, len(jobs), size)]
+
+    def submit(batch: Sequence[int]) -> Any:
+        keys = [[key for _, key in layout.pieces(job)] for job in batch]
+        return client.get(_compute_graph(layout, batch), keys, sync=False) if batch else []
+
+    ahead = submit(batches[0])
+    for batch, following in zip(batches, [*batches[1:], []], strict=True):
+        current, ahead = ahead, submit(following)
+        for job, futures in zip(batch, current, strict=True):
+            record(job, _write(store, tuple(layout.pieces(job).values()), *client.gather(futures)))

@@ -1,0 +1,1 @@
+"""Configs, and running them from start to finish."""

@@ -1,0 +1,181 @@
+"""Loads a study from a config, a bundled name or a stored result."""
+
+import json
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._engine.inputs import Measured, about, check_axis_length, in_unit
+from .._engine.recipe import check_names
+from .._engine.request import check_points
+from .._errors import InputError, quoted, unknown
+from .._models import model_named
+from .._quantities import QUANTITIES
+from .._storage.read import open_result
+from .._text import decode, read_bytes
+from .bundled import bundled_configs
+from .schema import Config, validated
+
+_LARGEST_CONFIG = 20_000_000
+_SPACINGS = {"linspace": np.linspace, "geomspace": np.geomspace}
+
+
+@dataclass(frozen=True)
+class Source:
+    """`inputs` and `sizes` are ready for `sweep`, the columns of `sites_file` included."""
+
+    path: Path
+    config: Config
+    inputs: dict[str, Any]
+    sizes: Any = None
+    text: str | None = None
+    sites_file: Path | None = None
+
+
+def load_source(given: str | Path) -> Source:
+    path = Path(given).expanduser()
+    if path.suffix.lower() in (".nc", ".nc4", ".zarr"):
+        with open_result(path) as result, about(path):
+            return _from_result(path, result)
+    if not path.is_file():
+        bundled = bundled_configs()
+        if path.with_name(f"{path.name or 'config'}.toml").is_file():
+            path = path.with_name(f"{path.name or 'config'}.toml")
+        elif str(given) in bundled:
+            path = bundled[str(given)]
+        else:
+            raise InputError(
+                f"there is no file {given}, and it is an {unknown('bundled config:', str(given), bundled)}"
+            )
+    with about(path):
+        return _from_config(path)
+
+
+def _from_config(path: Path) -> Source:
+    text = decode(read_bytes(path, _LARGEST_CONFIG))
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'this is not valid TOML: {error}. Text, and a value with a unit, go in straight quotes: "100 mm".'
+        ) from None
+    config = validated(table)
+    entries = dict(config.inputs)
+    sizes = entries.pop("sizes", config.sizes)
+    for key in (key for key in entries if key in Config.model_fields):
+        raise InputError(
+            f"{key} is under [inputs], but belongs at the top of the file, before any [section]."
+        )
+    check_names(model_named(config.model), entries, config.solve_for)
+    lengths = []
+    for name, entry in entries.items():
+        with about(name):
+            lengths.append(_length(entry))
+    check_points(math.prod(lengths))
+    inputs = {name: _values(name, entry, QUANTITIES[name].unit) for name, entry in entries.items()}
+    sites_file = None
+    if config.sites:
+        from .._sites.read import read_sites
+
+        sites_file = path.parent / Path(config.sites.file.replace("\\", "/")).expanduser()
+        columns = read_sites(sites_file, **config.sites.model_dump(exclude={"file"}))
+        for name in columns.keys() & inputs.keys():
+            header = columns[name].attrs["source_column"]
+            raise InputError(
+                f"{name} is given both in [inputs] and by the column {header!r}. Remove it from [inputs], "
+                f"or set columns = {{ {header!r} = 'label' }} under [sites]."
+            )
+        inputs = {**columns, **inputs}
+    with about("sizes"):
+        _length(sizes)
+    return Source(path, config, inputs, _values("sizes", sizes, "m"), text, sites_file)
+
+
+def _length(entry: Any) -> int:
+    """Checks an entry's form, and counts its values without making them."""
+    if not isinstance(entry, Mapping):
+        return len(entry) if isinstance(entry, list) else 1
+    for key in (key for key in entry if key not in (*_SPACINGS, "values", "value", "unit")):
+        raise unknown("key", key, (*_SPACINGS, "values", "unit"))
+    kinds = [key for key in entry if key != "unit"]
+    if len(kinds) != 1:
+        raise InputError("give exactly one of linspace, geomspace and values.")
+    given = entry[kinds[0]]
+    if kinds[0] not in _SPACINGS:
+        return len(given) if isinstance(given, list) else 1
+    count = given[2] if isinstance(given, list) and len(given) == 3 else None
+    if type(count) not in (int, float) or not (
+        isinstance(count, int) or (count is not None and count.is_integer())
+    ):
+        raise InputError(f"{kinds[0]} takes [first, last, number of values], not {quoted(given)}.")
+    if given[2] < 1:
+        raise InputError("the axis is empty. Give at least one value.")
+    check_axis_length(int(given[2]))
+    return int(given[2])
+
+
+def _values(name: str, entry: Any, unit: str) -> Any:
+    if not isinstance(entry, Mapping):
+        return entry
+    kind, own_unit = next(key for key in entry if key != "unit"), str(entry.get("unit", unit))
+    values = entry[kind]
+    if kind in _SPACINGS:
+        with about(name):
+            ends, bare = in_unit(values[:2], own_unit)
+            if ends.ndim > 1 or not np.isfinite(ends).all() or (kind == "geomspace" and ends.min() <= 0):
+                needs = "above 0" if kind == "geomspace" else "that are numbers"
+                raise InputError(f"{kind} needs a first and a last value {needs}, not {quoted(values[:2])}.")
+        values = _SPACINGS[kind](ends[0], ends[1], int(values[2]))
+        return values if bare and "unit" not in entry else Measured(values, own_unit)
+    return Measured(values, own_unit) if "unit" in entry else values
+
+
+def stored_config(result: xr.Dataset) -> Config:
+    """The config of the run that made a result, or the least one that gives the same result."""
+    try:
+        spec = json.loads(result.attrs["drainsweep_spec"])
+        table = json.loads(result.attrs.get("drainsweep_config", "{}"))
+        table |= {key: spec[key] for key in ("model", "solve_for", "outputs", "sizes")}
+    except (KeyError, ValueError):
+        raise InputError("this file was not made by drainsweep, or has lost its attributes.") from None
+    table["method"] = result["method"].values.tolist() if "method" in result.coords else spec["method"]
+    table["inputs"] = spec["inputs"]
+    if study := spec.get("sensitivity"):
+        if None in (*study["uncertain"].values(), *study["factors"].values()):
+            raise InputError(
+                "the study used a distribution of your own, which a file cannot hold. Run your script."
+            )
+        table["sensitivity"] = study
+    if "reduce" in table:
+        del table["outputs"]
+    return validated(table)
+
+
+def _from_result(path: Path, result: xr.Dataset) -> Source:
+    config = stored_config(result)
+    if "drainsweep_config" not in result.attrs:
+        single = any(array.dtype == np.float32 for array in result.data_vars.values())
+        config.format, config.dtype = (
+            "zarr" if path.is_dir() else "netcdf",
+            "float32" if single else "float64",
+        )
+    inputs: dict[str, Any] = {}
+    for name, entry in config.inputs.items():
+        if name not in result.coords:
+            raise InputError(
+                f"the values of {name} were removed from this result, so it cannot be run again."
+            )
+        array = result[name].drop_vars(
+            [*(other for other in config.inputs if other != name), "method"], errors="ignore"
+        )
+        is_array = isinstance(entry, Mapping) and entry["kind"] == "array"
+        inputs[name] = (
+            array.compute().drop_encoding() if is_array or array.dims not in ((), (name,)) else array.values
+        )
+    return Source(path, config, inputs, config.sizes)
