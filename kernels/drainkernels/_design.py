@@ -17,7 +17,7 @@ from ._elementary import exp, log
 from ._hooghoudt import equivalent_depth, resistance_of
 from ._kernel import Kernel, kernel
 from ._lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
-from ._pipe import G, A_of, V_tr_of, darcy_of_manning
+from ._pipe import A_of, G, V_tr_of, darcy_of_manning
 from ._roots import first_root
 from ._status import NO_SOLUTION, OK
 from ._taylor import reach_outlet

@@ -31,7 +31,7 @@ class ExactKernels:
     def __init__(self, method: str, momentum: float) -> None:
         @kernel("V_inf", "V_end", "z_start", cost=200, variant=method)
         def drain(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-            z_start, V_end, status = start_head(momentum, zeta * A, 0.5 / A, V_tr)
+            z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
             return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status
 
         @kernel("V", "z", cost=60, variant=method)
@@ -60,7 +60,7 @@ class ExactKernels:
         def effective_from_A(V_inf: Lanes, A: Lanes) -> tuple[Lanes, Lanes, Lanes]:
             # A = 0 is the infinite pipe; at this length the outlet cannot tell the difference.
             x_k = where(A > 0, 0.5 / A, 1e4 * V_inf + 1e7 * momentum * minimum(V_inf**3, 1.0))
-            z_start, V_end, status = start_head(momentum, 1.5 / V_inf**3, x_k, like(A, 0.0))
+            z_start, V_end, status, _ = start_head(momentum, 1.5 / V_inf**3, x_k, like(A, 0.0))
             return where(A > 0, z_start, 0.0), V_end, status
 
         @kernel("A", "V_end", cost=100, variant=method)
@@ -71,6 +71,12 @@ class ExactKernels:
         self.drain, self.profile = drain, profile
         self.transit_limit, self.transit_parameter = transit_limit, transit_parameter
         self.effective_from_A, self.effective_from_head = effective_from_A, effective_from_head
+
+
+@kernel("iterations")
+def full_iterations(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, int]:
+    """For the benchmark."""
+    return start_head(1.0, zeta * A, 0.5 / A, V_tr)[3], OK
 
 
 FRICTION, FULL = ExactKernels("friction", 0.0), ExactKernels("full", 1.0)

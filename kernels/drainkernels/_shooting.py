@@ -34,15 +34,19 @@ def _newton_change(momentum: float, k: Lanes, shot: Shot, scale: Lanes) -> Lanes
 @routine
 def _match_outlet(
     momentum: float, k: Lanes, x_k: Lanes, V_start: Lanes, z_start: Lanes, offset: Lanes, on_head: bool
-) -> tuple[Lanes, Lanes, Lanes]:
-    """Adjust the guess `z_start` if `on_head`, else `V_start`. Returns it, V at the outlet, and a status.
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Adjust the guess `z_start` if `on_head`, else `V_start`. 
+
+    Returns it, V at the outlet, a status and the number of shots.
 
     Lanes whose `x_k` is negative are skipped, and reported as backflow.
     """
     unknown = z_start if on_head else V_start
     dV, dz = like(k, 0.0 if on_head else 1.0), like(k, 1.0 if on_head else 0.0)
     backflow, moving = x_k < 0, x_k > 0
+    shots = like(k, 0.0)
     for _ in range(8):
+        shots += where(moving, 1.0, 0.0)
         V, z = (V_start, unknown) if on_head else (unknown, z_start)
         shot = _rough_shot(momentum, k, where(moving, x_k, 0.0), V, z, dV, dz)
         change = _newton_change(momentum, k, shot, unknown + offset)
@@ -60,6 +64,7 @@ def _match_outlet(
         if not any_lane(moving):
             break
         V, z = (V_start, unknown) if on_head else (unknown, z_start)
+        shots += where(moving, 1.0, 0.0)
         shot = _exact_shot(momentum, k, where(moving, x_k, 0.0), V, z, dV, dz)
         V, z, dV_end, dz_end, left = shot
         improved = unknown + _newton_change(momentum, k, shot, unknown + offset)
@@ -74,11 +79,8 @@ def _match_outlet(
         unknown = where(moving, where(settled | inside, improved, 0.5 * (maximum(low, 0.0) + high)), unknown)
         moving = moving & ~settled & ~backflow & (unknown < math.inf)
     solved = V_end >= 0
-    return (
-        where(solved, unknown, math.nan),
-        V_end,
-        where(backflow, BACKFLOW, where(solved, OK, NOT_CONVERGED)),
-    )
+    status = where(backflow, BACKFLOW, where(solved, OK, NOT_CONVERGED))
+    return where(solved, unknown, math.nan), V_end, status, shots
 
 
 @inline
@@ -91,8 +93,8 @@ def _head_loss_guess(momentum: float, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lane
 
 
 @inline
-def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """z_start, V_end and a status."""
+def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """z_start, V_end, a status and the number of shots."""
     friction, inertia = _head_loss_guess(momentum, k, x_k)
     plain_loss = k * V_tr**2 * x_k  # of the transit flow alone
     growth = momentum * V_tr * x_k
@@ -101,8 +103,8 @@ def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lane
     # The head that the transit flow builds up by itself shifts the unknown's natural zero.
     offset = plain_loss / (1 + 2 * growth + sqrt(k * V_tr) * x_k)
     x_k = where(plain_loss >= 1, -1.0, x_k)
-    z_start, V_end, status = _match_outlet(momentum, k, x_k, V_tr, maximum(guess, 0.0), offset, True)
-    return minimum(z_start, 1.0), V_end, status
+    z_start, V_end, status, shots = _match_outlet(momentum, k, x_k, V_tr, maximum(guess, 0.0), offset, True)
+    return minimum(z_start, 1.0), V_end, status, shots
 
 
 @inline

@@ -63,14 +63,16 @@ def _first_guess(zeta: Lanes, x_k: Lanes, W3: Lanes, rescaled: bool) -> Lanes:
 
 
 @inline
-def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> Lanes:
-    """Newton's method: in single precision while that can still gain digits, then once in double."""
+def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
+    """The root and the steps taken: in single precision while that gains digits, then one in double."""
     x_k = 0.5 / A
     W3_no_transit = 3 * x_k / zeta
     zeta32, x_k32, W3_32 = to_single(zeta), to_single(x_k), to_single(W3_no_transit)
     V32 = _first_guess(zeta32, x_k32, W3_32, rescaled)
     moving = V32 > 0
+    steps = like(A, 1.0)
     for _ in range(5):
+        steps += where(moving, 1.0, 0.0)
         W3 = W3_32 + V32**3
         r32 = refine_inverse_cbrt(W3, rough_inverse_cbrt_single(W3))
         value, slope = _velocity_residual(V32, zeta32, x_k32, W3, r32, rescaled)
@@ -87,18 +89,24 @@ def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> Lanes:
     settled = (abs(step) < 6e-7 * V) & (W3 > 1e-30) & (W3 < 1e30)
     if any_lane(~settled):
         start = where(settled | ~(W3_no_transit > 0), math.nan, where((V > 0) & (V < x_k), V, x_k))
-        return where(settled, V - step, _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled)))
-    return V - step
+        return where(settled, V - step, _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled))), steps
+    return V - step, steps
 
 
 @kernel("V_tr_max", cost=8, width=32)
 def transit_limit(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
-    return _limit(zeta, A, False), OK
+    return _limit(zeta, A, False)[0], OK
 
 
 @kernel("V_tr_max", cost=8, width=32)
 def transit_limit_rescaled(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
-    return _limit(zeta, A, True), OK
+    return _limit(zeta, A, True)[0], OK
+
+
+@kernel("iterations")
+def transit_limit_iterations(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
+    """For the benchmark."""
+    return _limit(zeta, A, False)[1], OK
 
 
 @inline

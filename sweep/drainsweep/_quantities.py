@@ -80,11 +80,11 @@ _RELATIVE = (
     Q("x_scaled", r"\bar{x}", "relative distance from the start"),
     Q("f_eff", r"\mu\bar{f}", "effective open ratio"),
     Q("Q_end", r"\bar{Q}_k", "relative outlet discharge"),
-    Q("open_share", r"\bar{f}_x/\bar{f}", "share of the hole area before x"),
+    Q("open_share", r"\bar{f}_x/\bar{f}", "cumulative share of the hole area"),
     Q("open_ratio", r"\bar{f}", "hole area over pipe section", plausible=(0.01, 5.4), usual_units=("1", "%")),
     Q("mu", r"\mu", "discharge coefficient of the holes"),
     Q("beta", r"\beta", "friction over that of a plain pipe"),
-    Q("holes", "N", "number of holes before x"),
+    Q("holes", "N", "cumulative number of holes"),
 )
 _PHYSICAL = (
     Q("diameter", "D", "inner diameter", "m", plausible=(0.01, 3), usual_units=_BORE,
@@ -140,7 +140,7 @@ _PHYSICAL = (
       usual_units=_BORE),
     Q("diameter_start", "D_n", "diameter at the start", "m", usual_units=_BORE),
     Q("length_max", "l_{max}", "greatest length", "m"),
-    Q("open_area", r"\omega_x", "hole area before x", "m^2", usual_units=("cm^2",)),
+    Q("open_area", r"\omega_x", "cumulative hole area", "m^2", usual_units=("cm^2",)),
 )
 # fmt: on
 QUANTITIES = {quantity.name: quantity for quantity in (*_RELATIVE, *_PHYSICAL)}

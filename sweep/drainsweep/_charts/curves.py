@@ -21,18 +21,16 @@ def draw_curves(drawn: Drawn) -> Sheet:
     placement, options = drawn.placement, drawn.placement.options
     across = placement.shown(placement.x)
     legend = [
-        Line2D(
-            [], [], color="black", linestyle=LINE_STYLES[index], label=drawn.label(placement.styles, index)
+        Line2D([], [], color=colour, linestyle=style, label=drawn.label(placement.styles, index))
+        for index, style, colour in zip(
+            range(drawn.x.shape[1]), LINE_STYLES, ["black"] * 4 if placement.curves else COLOURS, strict=False
         )
-        for index in range(drawn.x.shape[1])
-        if placement.styles and placement.curves
+        if placement.styles
     ]
     sheet, panels = new_sheet(drawn, legend, _notes(drawn))
     is_axis = placement.x in placement.along
-    xscale, yscale = (
-        scales.choose_scale(drawn.x, options.xscale, is_axis),
-        scales.choose_scale(drawn.y, options.yscale),
-    )
+    xscale = scales.choose_scale(drawn.x, options.xscale, is_axis)
+    yscale = scales.choose_scale(drawn.y, options.yscale, beside_linear=xscale == "linear")
     for index, axes in enumerate(panels):
         scales.rule(axes, "x", xscale, scales.limits(drawn.x, xscale, is_axis), inches(axes)[0])
         scales.rule(axes, "y", yscale, scales.limits(drawn.y, yscale, False), inches(axes)[1])
@@ -61,7 +59,7 @@ def _notes(drawn: Drawn) -> list[str]:
 
 def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
     placement = drawn.placement
-    labels, readout, obstacles, texts = [], [], [], []
+    labels, readout = [], []
     for style, curve in np.ndindex(drawn.x.shape[1:3]):
         x, y, flagged = (array[panel, style, curve] for array in (drawn.x, drawn.y, drawn.status > 0))
         colour = COLOURS[(curve if placement.curves else style) % len(COLOURS)]
@@ -82,10 +80,8 @@ def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
         axes.plot(*line.T, color="0.35", linewidth=2.2, zorder=2.5)
         labels.append(Label(f"{drawn.shown.name} = {threshold:g}", line, "0.2", bold=True))
     if placement.options.case and case_index(drawn, placement.panels) in (None, panel):
-        for points, text in _worked_case(axes, drawn, panel):
-            obstacles.append(points)
-            texts.append(text)
-    place_labels(axes, labels, obstacles, texts)
+        labels += _worked_case(axes, drawn, panel)
+    place_labels(axes, labels)
     sheet.readout.append({
         "box": axes.get_position().extents.tolist(),
         "curves": readout,
@@ -103,7 +99,7 @@ def _rounded(values: Any) -> list[float | None]:
     return [float(f"{value:.6g}") if np.isfinite(value) else None for value in values]
 
 
-def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[tuple[Any, Any]]:
+def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[Label]:
     """Reads the value off the line as it is drawn."""
     placement = drawn.placement
     at = (panel, case_index(drawn, placement.styles) or 0, case_index(drawn, placement.curves) or 0)
@@ -122,4 +118,4 @@ def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[tuple[Any, Any]]:
     i = crossings[0]
     height = low[i] + (high[i] - low[i]) * (wanted - before[i]) / (after[i] - before[i])
     y = axes.transData.inverted().transform((wanted, height))[1]
-    return [draw_guides(axes, x, y, f"{placement.shown(placement.x).equals(x)}\n{drawn.shown.equals(y, 3)}")]
+    return draw_guides(axes, x, y, placement.shown(placement.x).equals(x), drawn.shown.equals(y, 3))

@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 
 from .data import Drawn
+from .labels import Label
 from .placement import position
+
+COLOUR = "#B2182B"
 
 
 def case_index(drawn: Drawn, dim: str | None) -> int | None:
@@ -19,16 +22,9 @@ def case_value(drawn: Drawn, name: str) -> float:
     return float(shown.convert(np.array(shown.read((drawn.placement.options.case or {})[name]))))
 
 
-def draw_guides(axes: Any, x: float, y: float, text: str) -> tuple[Any, Any]:
-    """Returns the lines' points and the text, for labels to keep clear of."""
+def draw_guides(axes: Any, x: float, y: float, x_text: str, y_text: str) -> list[Label]:
+    """Returns the labels of the two lines."""
     points = np.array([(x, axes.get_ylim()[0]), (x, y), (axes.get_xlim()[0], y)])
-    axes.plot(*points.T, color="#B2182B", linewidth=1.1, linestyle=(0, (4, 2)), zorder=5, gid="worked-case")
-    axes.plot(x, y, "o", color="#B2182B", markerfacecolor="white", markersize=5.5, zorder=7, clip_on=False)
-    across, up = axes.transAxes.inverted().transform(axes.transData.transform((x, y)))
-    right, above = across < 0.6, up < 0.85
-    note = axes.annotate(
-        text, (x, y), (9 if right else -9, 9 if above else -9), textcoords="offset points",
-        ha="left" if right else "right", va="bottom" if above else "top", color="#B2182B", size=9, zorder=7,
-        bbox={"facecolor": "white", "edgecolor": "#B2182B", "linewidth": 0.6, "pad": 2},
-    )  # fmt: skip
-    return points, note
+    axes.plot(*points.T, color=COLOUR, linewidth=1.1, linestyle=(0, (4, 2)), zorder=5, gid="worked-case")
+    axes.plot(x, y, "o", color=COLOUR, markerfacecolor="white", markersize=5.5, zorder=7, clip_on=False)
+    return [Label(x_text, points[:2], COLOUR, bold=True), Label(y_text, points[1:], COLOUR, bold=True)]

@@ -20,20 +20,17 @@ class Label:
     optional: bool = False  # left out, not led aside, if it does not fit on the line
 
 
-def place_labels(
-    axes: Any, labels: list[Label], obstacles: list[Points], taken: list[Any], size: float = 8.5
-) -> None:
-    """`obstacles` are unlabelled lines to stay off, and `taken` the texts that are there already."""
+def place_labels(axes: Any, labels: list[Label], size: float = 8.5) -> None:
     renderer, frame = axes.figure.canvas.get_renderer(), axes.bbox.extents
-    lines = [
-        _even(axes.transData.transform(points), frame)
-        for points in (*(one.points for one in labels), *obstacles)
-    ]
-    boxes = [text.get_window_extent(renderer).padded(3).extents for text in taken]
+    lines = [_even(axes.transData.transform(label.points), frame) for label in labels]
+    boxes: list[Points] = []
+    centres: list[tuple[str, Points]] = []
     # Short lines have the fewest choices, so they choose first.
     for index in sorted(range(len(labels)), key=lambda i: (not labels[i].bold, len(lines[i]))):
         label, line = labels[index], lines[index]
-        if len(line) == 0:
+        # Lines of one name that run together, as two methods may, share a label.
+        twins = [centre for text, centre in centres if text == label.text]
+        if len(line) == 0 or any(np.hypot(*(line - centre).T).min() < 9 for centre in twins):
             continue
         text = axes.text(
             0, 0, label.text, color=label.colour, size=size, ha="center", va="center", rotation_mode="anchor",
@@ -41,14 +38,16 @@ def place_labels(
         )  # fmt: skip
         half = np.array(text.get_window_extent(renderer).size) / 2 + 2
         others = np.concatenate([np.empty((0, 2)), *lines[:index], *lines[index + 1 :]])
-        spot = _on_line(line, half, others[:: 1 + len(others) // 6000], boxes, frame)
+        others = others[:: 1 + len(others) // 4000]
+        spot = _on_line(line, half, others, boxes, frame)
         if spot is None and label.optional:
             text.remove()
             continue
-        centre, angle = spot or (_aside(axes, line[len(line) // 2], half, boxes, frame, label.colour), 0.0)
+        centre, angle = spot or (_aside(axes, line[len(line) // 2], half, others, boxes, label.colour), 0.0)
         text.set(position=axes.transData.inverted().transform(centre), rotation=np.degrees(angle))
         reach = _reach(half, np.array([angle]))[0]
         boxes.append(np.concatenate([centre - reach, centre + reach]))
+        centres.append((label.text, centre))
 
 
 def _even(pixels: Points, frame: Points) -> Points:
@@ -97,20 +96,19 @@ def _on_line(
     across = np.where(beside, np.abs(offsets[..., 1] * cos - offsets[..., 0] * sin), np.inf)
     clearance = np.minimum(across.min(axis=1, initial=np.inf) / half[1], 2.0)
     bend = np.hypot(*(line[at] - (line[at + arm] + line[at - arm]) / 2).T) / half[1]
-    score = 3 * clearance - 2 * bend - 0.8 * np.abs(angles) - np.abs(at / len(line) - 0.55)
+    score = 4 * clearance - 1.2 * bend - 0.8 * np.abs(angles) - np.abs(at / len(line) - 0.55)
     best = int(np.argmax(np.where(free, score, -np.inf)))
     return line[at[best]], float(angles[best])
 
 
-def _aside(
-    axes: Any, anchor: Points, half: Points, boxes: list[Points], frame: Points, colour: str
-) -> Points:
-    """The nearest free place off the line, with a leader to it."""
-    grid = np.stack(np.meshgrid(*(np.linspace(frame[k], frame[k + 2], 60) for k in (0, 1))), -1).reshape(
-        -1, 2
-    )
+def _aside(axes: Any, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str) -> Points:
+    """A free place near the line that hides little of the others, with a leader to it."""
+    frame = axes.bbox.extents
+    steps = (np.linspace(frame[k], frame[k + 2], 45) for k in (0, 1))
+    grid = np.stack(np.meshgrid(*steps), -1).reshape(-1, 2)
     free = _is_free(grid, half[None], boxes, frame) & (np.abs(grid - anchor) > half + 8).any(axis=1)
-    centre = grid[np.argmin(np.hypot(*(grid - anchor).T) + 1e6 * ~free)]
+    hidden = np.array([(np.abs(others - centre) < half).all(axis=1).sum() for centre in grid])
+    centre = grid[np.argmin(np.hypot(*(grid - anchor).T) + 3 * hidden + 1e6 * ~free)]
     ends = axes.transData.inverted().transform([anchor, centre])
     axes.annotate(
         "", ends[0], ends[1], arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5}, zorder=5

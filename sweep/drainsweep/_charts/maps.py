@@ -12,7 +12,7 @@ from .._errors import warn
 from . import scales
 from .curves import fit_titles
 from .data import Drawn
-from .guides import case_index, case_value, draw_guides
+from .guides import COLOUR, case_index, case_value, draw_guides
 from .labels import Label, place_labels
 from .sheet import Sheet, inches, new_sheet
 from .words import number
@@ -56,9 +56,9 @@ def draw_map(drawn: Drawn) -> Sheet:
                 axes, x, y, values[index, 0, 0].T, [shown.threshold], colors="black", linewidths=2.4
             ):
                 labels.append(Label(f"{shown.name} = {shown.threshold:g}", line, bold=True))
-        cased = options.case and case_index(drawn, placement.panels) in (None, index)
-        guides = _worked_case(axes, drawn, x, y, value) if cased else []
-        place_labels(axes, labels, [points for points, _ in guides], [text for _, text in guides], 8)
+        if options.case and case_index(drawn, placement.panels) in (None, index):
+            labels += _worked_case(axes, drawn, x, y, value)
+        place_labels(axes, labels, 8)
     return sheet
 
 
@@ -73,7 +73,7 @@ def _levels(drawn: Drawn) -> Any:
     # Values that plunge at the edge of a failed region must not claim most of the levels.
     low, high = np.quantile(finite, [0.01, 0.995])
     low, high = (low, high) if low < high else (finite.min(), finite.max())
-    return scales.round_values(low, high, scales.choose_scale(np.clip(finite, low, high), None), 13)
+    return scales.round_values(low, high, scales.choose_scale(np.clip(finite, low, high), None), 16)
 
 
 def _contours(axes: Any, x: Any, y: Any, value: Any, levels: Any, drawn: Drawn) -> list[Label]:
@@ -110,10 +110,12 @@ def _lines(axes: Any, x: Any, y: Any, value: Any, level: list[Any], **look: Any)
     )
 
 
-def _worked_case(axes: Any, drawn: Drawn, x: Any, y: Any, value: Any) -> list[tuple[Any, Any]]:
+def _worked_case(axes: Any, drawn: Drawn, x: Any, y: Any, value: Any) -> list[Label]:
     at_x, at_y = case_value(drawn, drawn.placement.x), case_value(drawn, drawn.placement.y)
     found = np.interp(at_y, y, [np.interp(at_x, x, row) for row in value])
     if not np.isfinite(found):
         warn("the worked case is not drawn: it lies where the map has no value.")
         return []
-    return [draw_guides(axes, at_x, at_y, drawn.shown.equals(found, 3))]
+    across, up = drawn.placement.shown(drawn.placement.x), drawn.placement.shown(drawn.placement.y)
+    reading = Label(drawn.shown.equals(found, 3), np.array([(at_x, at_y)]), COLOUR, bold=True)
+    return [reading, *draw_guides(axes, at_x, at_y, across.equals(at_x), up.equals(at_y))]

@@ -15,20 +15,21 @@ _MEDIUM = (*np.arange(1, 2, 0.2), *np.arange(2, 5, 0.5), *range(5, 10))
 _LABELLED = ((0.9, (1, 1.5, 2, 3, 4, 5, 6, 8)), (1.7, (1, 2, 3, 5, 7)), (3.6, (1, 2, 5)), (math.inf, (1,)))
 
 
-def choose_scale(values: NDArray[Any], wanted: str | None, is_axis: bool = False) -> str:
+def choose_scale(values: NDArray[Any], wanted: str | None, is_axis: bool = False, beside_linear: bool = False) -> str:
     """Logarithmic for values that span decades, unless they are an evenly spaced axis."""
     finite = np.unique(values[np.isfinite(values)])
     if wanted == "log" and finite.size and finite[-1] <= 0:
         raise InputError("a log scale needs values above 0. Use a linear scale.")
     if wanted or finite.size < 2 or finite[0] <= 0:
         return wanted or "linear"
+    low_share = 0.08 if beside_linear else 0.3  # a profile that merely starts near zero stays linear
     if is_axis and finite.size > 2:
         return (
             "log"
             if finite[-1] > 8 * finite[0] and np.median(finite) < 0.7 * finite[[0, -1]].mean()
             else "linear"
         )
-    return "log" if finite[-1] > 15 * finite[0] and np.median(finite) < 0.3 * finite[-1] else "linear"
+    return "log" if finite[-1] > 15 * finite[0] and np.median(finite) < low_share * finite[-1] else "linear"
 
 
 def limits(values: NDArray[Any], scale: str, tight: bool) -> tuple[float, float]:

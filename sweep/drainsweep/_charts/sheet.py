@@ -129,14 +129,10 @@ def _footer(drawn: Drawn, notes: list[str], width: int) -> list[str]:
         f"Solved for {spec['solve_for']}." if spec.get("solve_for") else "",
     ]
     items = [(word, without_math(word)) for word in words if word]
+    varied = spec.get("sensitivity", {}).get("uncertain", ())
     for name, array in dataset.coords.items():
-        is_label = not {"symbol"} & set(array.attrs) and name not in (
-            "site",
-            "output",
-            "parameter",
-            "quantile",
-        )
-        if array.ndim == 0 and not is_label:
+        is_input = "symbol" in array.attrs and name not in varied
+        if array.ndim == 0 and (is_input or name in ("site", "output", "parameter", "quantile")):
             shown = drawn.placement.shown(str(name))
             value = shown.convert(array.values)[()]
             text = shown.equals(value) if shown.numeric else f"{name}: {shown.equals(value)}"

@@ -171,12 +171,12 @@ def prepare(
     spec = {
         "uncertain": {name: d.record for name, d in replacing.items()},
         "factors": {name: d.record for name, d in scaling.items()},
-        **{
+
             "samples": int(samples),
             "seed": int(seed),
             "confidence": float(confidence),
-            "quantiles": levels.tolist(),
-        },
+            "quantiles": levels.tolist()
+        ,
     }
     return Study(request, cases, dataset_attributes(request, outputs=wanted, sensitivity=spec), chunks)
 

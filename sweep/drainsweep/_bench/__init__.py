@@ -1,0 +1,1 @@
+"""`drainsweep bench`: the cases, the peers and the measurement."""

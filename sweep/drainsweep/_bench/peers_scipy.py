@@ -1,0 +1,125 @@
+"""SciPy, xyzpy and SALib. Those that run Python for each point get a process on each core."""
+
+import math
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_bvp
+from scipy.optimize import brentq, elementwise
+
+from . import formulas
+from .cases import Answer, Arrays, Solver, shape_of
+from .peers_numpy import in_blocks
+from .references import SPREADS
+
+Point = Callable[..., tuple[float, ...]]  # returns the outputs, then the iterations
+_BRACKET = (0.6, 1.5)  # times the first guess
+
+
+def _in_processes(threads: int, solve_part: Callable[[Arrays], Any]) -> Solver:
+    """`solve_part` returns an array with a row for each point: its outputs, then its iterations."""
+    pool = ProcessPoolExecutor(threads, multiprocessing.get_context("spawn"))
+
+    def solve(inputs: Arrays) -> Answer:
+        shape = shape_of(inputs)
+        rows = np.array_split(np.arange(shape[0]), min(4 * threads, shape[0]))
+        parts = [{name: v[part] if len(v) > 1 else v for name, v in inputs.items()} for part in rows]
+        *outputs, iterations = np.concatenate(list(pool.map(solve_part, parts))).T
+        return Answer(tuple(values.reshape(shape) for values in outputs), float(iterations.mean()))
+
+    solve.close = pool.shutdown  # type: ignore[attr-defined]
+    return solve
+
+
+def _each_point(point: Point, inputs: Arrays) -> Any:
+    columns = (values.ravel().tolist() for values in np.broadcast_arrays(*inputs.values()))
+    return np.array([point(*values) for values in zip(*columns, strict=True)])
+
+
+def transit_limit_find_root(threads: int) -> Solver:
+    def block(zeta: Any, A: Any) -> Answer:
+        guess = formulas.limit_guess(np, zeta, 0.5 / A)
+        found = elementwise.find_root(
+            partial(formulas.limit_residual, np),
+            (_BRACKET[0] * guess, _BRACKET[1] * guess),
+            args=(zeta, 0.5 / A),
+            tolerances={"xrtol": 1e-12},
+        )
+        return Answer((found.x,), float(found.nit.mean()))
+
+    return in_blocks(threads, 1, block, 2**16)
+
+
+def _brentq_point(zeta: float, A: float) -> tuple[float, float]:
+    x_k = 0.5 / A
+    guess = formulas.limit_guess(math, zeta, x_k)
+    root, report = brentq(
+        lambda V: formulas.limit_residual(math, V, zeta, x_k),
+        _BRACKET[0] * guess, _BRACKET[1] * guess, xtol=1e-300, rtol=1e-12, full_output=True,
+    )  # fmt: skip
+    return root, report.iterations
+
+
+def transit_limit_brentq(threads: int) -> Solver:
+    return _in_processes(threads, partial(_each_point, _brentq_point))
+
+
+def _xyzpy_part(inputs: Arrays) -> Any:
+    import xyzpy
+
+    axes = {name: values.ravel().tolist() for name, values in inputs.items()}
+    dataset = xyzpy.Runner(_brentq_point, ["V_tr_max", "iterations"]).run_combos(axes, verbosity=0)
+    return dataset.to_dataarray().values.reshape(2, -1).T
+
+
+def transit_limit_xyzpy(threads: int) -> Solver:
+    return _in_processes(threads, _xyzpy_part)
+
+
+def _bvp_point(zeta: float, A: float, V_tr: float) -> tuple[float, float, float]:
+    """With exact Jacobians, and a start from the published profile on a mesh that follows it."""
+    k, x_k = zeta * A, 0.5 / A
+    W = math.cbrt(1.5 / k)
+    c = np.geomspace(1 + x_k / (2 * W), 1, 100)
+    solution = solve_bvp(
+        lambda _, y: np.array([y[1], (2 * y[1] + k * y[0]) * y[0]]),
+        lambda start, end: np.array([start[0] - V_tr, end[1] - 1]),
+        2 * W * (c[0] - c),
+        np.array([V_tr + min(W, 1) * (c**-2 - c[0] ** -2), c**-3]),
+        fun_jac=lambda x, y: np.array([[0 * x, 0 * x + 1], [2 * (y[1] + k * y[0]), 2 * y[0]]]),
+        bc_jac=lambda *_: (np.array([[1.0, 0], [0, 0]]), np.array([[0, 0], [0, 1.0]])),
+        tol=1e-8,  # the loosest power of ten that gives 1e-9 in the answers
+        max_nodes=100_000,
+    )
+    return solution.y[0, -1], solution.y[1, 0], solution.niter
+
+
+def drain_solve_bvp(threads: int) -> Solver:
+    return _in_processes(threads, partial(_each_point, _bvp_point))
+
+
+@cache
+def _salib_factors() -> tuple[dict[str, Any], Any]:
+    """Drawn once, for all sites."""
+    from SALib.sample import sobol
+
+    bounds = [[0, spread] for spread in SPREADS.values()]
+    problem = {"num_vars": 6, "names": list(SPREADS), "bounds": bounds, "dists": ["lognorm"] * 6}
+    return problem, np.ascontiguousarray(sobol.sample(problem, 4096, calc_second_order=False, seed=0).T)
+
+
+def _salib_point(*site: float) -> tuple[float, ...]:
+    from SALib.analyze import sobol
+
+    problem, factors = _salib_factors()
+    *pipe, E, q_m = site
+    margin = formulas.pipe_margin(np, *(factors * np.array([*pipe, q_m * E])[:, None]))
+    return (*sobol.analyze(problem, margin, calc_second_order=False, seed=1)["ST"], math.nan)
+
+
+def sensitivity_salib(threads: int) -> Solver:
+    return _in_processes(threads, partial(_each_point, _salib_point))

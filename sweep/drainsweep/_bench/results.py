@@ -1,0 +1,129 @@
+"""The benchmark's figures as a Dataset, a table and a chart."""
+
+import math
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numba
+import numpy as np
+import xarray as xr
+
+from .._charts.sheet import COLOURS, STYLE, Sheet
+from .._cli.text import aligned
+from .._errors import readable_size
+from .cases import CASES, OURS
+from .measure import Figures
+
+_PACKAGES = ("drainsweep", "numba", "numpy", "scipy", "dask", "numexpr", "jax", "diffrax", "xyzpy", "SALib")
+_COLUMNS = {
+    "points": ("1", "points in a run"),
+    "seconds": ("s", "time of the fastest run"),
+    "worst_error": ("1", "worst error against the reference"),
+    "iterations": ("1", "mean iterations per point"),
+    "compile_seconds": ("s", "extra time of the first call"),
+    "peak_memory": ("byte", "peak resident memory, inputs included"),
+}
+
+
+def machine(threads: int) -> str:
+    name = platform.processor()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        name = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+    _, target, features = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    return f"{name} ({target}{', AVX-512' * ('+avx512f' in features)}), {threads} threads"
+
+
+def to_dataset(found: Mapping[tuple[str, str], Figures], threads: int) -> xr.Dataset:
+    cases, solvers = (list(dict.fromkeys(key[part] for key in found)) for part in (0, 1))
+    variables: dict[str, Any] = {}
+    for name, (unit, words) in _COLUMNS.items():
+        values = [[getattr(found.get((case, solver), Figures()), name) for solver in solvers] for case in cases]
+        variables[name] = (("case", "solver"), np.array(values, float), {"units": unit, "long_name": words})
+    coordinates: dict[str, Any] = {"case": np.array(cases, object), "solver": np.array(solvers, object)}
+    for dim, field in (("size", "by_size"), ("threads", "by_threads")):
+        speeds = [getattr(found[case, OURS], field) for case in cases]
+        coordinates[dim] = np.array(sorted({count for speed in speeds for count in speed}), int)
+        values = [[speed.get(count, math.nan) for count in coordinates[dim]] for speed in speeds]
+        variables[f"speed_{field}"] = (("case", dim), np.array(values), {"units": "1/s"})
+    versions = []
+    for package in _PACKAGES:
+        with suppress(PackageNotFoundError):
+            versions.append(f"{package} {version(package)}")
+    dataset = xr.Dataset(variables, coordinates, {"machine": machine(threads), "packages": ", ".join(versions)})
+    speed = (dataset["points"] / dataset["seconds"]).drop_attrs()
+    return dataset.assign(
+        points_per_second=speed.assign_attrs(units="1/s"),
+        ratio=(speed.sel(solver=OURS, drop=True) / speed).assign_attrs(long_name="drainsweep's speed over this one's"),
+    )
+
+
+def _short(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:,.0f}" if 100 <= value < 1e5 else f"{value:.3g}".replace("e+0", "e")
+
+
+def table(dataset: xr.Dataset, case: str) -> str:
+    rows = [["", "points", "points/s", "ratio", "worst error", "iterations", "compile", "peak memory"]]
+    for solver in (name for name in CASES[case].entrants if name in dataset["solver"]):
+        row = {str(name): float(value) for name, value in dataset.sel(case=case, solver=solver).items() if not value.ndim}
+        if not math.isnan(row["points"]):
+            rows.append([
+                solver,
+                f"{row['points']:,.0f}",
+                "WRONG" if math.isnan(row["seconds"]) else _short(row["points_per_second"]),
+                _short(row["ratio"]),
+                "-" if math.isnan(row["worst_error"]) else f"{row['worst_error']:.0e}",
+                _short(row["iterations"]),
+                f"{row['compile_seconds']:.1f} s",
+                readable_size(row["peak_memory"]),
+            ])  # fmt: skip
+    lines = [f"{case}: {CASES[case].title}", aligned(rows)]
+    for dim in ("size", "threads"):
+        speeds = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
+        if speeds.size:
+            pairs = zip(speeds[dim].values.tolist(), speeds.values.tolist(), strict=True)
+            lines.append(f"points/s by {dim}:  " + "   ".join(f"{count:,}: {_short(speed)}" for count, speed in pairs))
+    return "\n".join(lines)
+
+
+def draw(dataset: xr.Dataset) -> Sheet:
+    """Every entrant's speed on the left, and drainsweep's scaling on the right."""
+    speeds = dataset["points_per_second"]
+    rows: list[tuple[str, str | None]] = []
+    for case in dataset["case"].values:
+        ranked = speeds.sel(case=case).dropna("solver")
+        rows += [(case, None), *((case, name) for name in ranked.sortby(-ranked)["solver"].values)]
+    with matplotlib.rc_context(STYLE):
+        sheet = Sheet((12, max(7, 1.3 + 0.21 * len(rows))), layout="constrained")
+        panels = sheet.subplot_mosaic([["all", "size"], ["all", "threads"]], width_ratios=[3, 2])
+        axes = panels["all"]
+        for place, (case, solver) in enumerate(rows):
+            if solver:
+                one = dataset.sel(case=case, solver=solver)
+                speed, ratio = float(one["points_per_second"]), float(one["ratio"])
+                colour = COLOURS[1] if solver == OURS else "0.85" if CASES[case].entrants[solver].yardstick else "0.55"
+                axes.barh(place, speed, color=colour)
+                axes.text(speed * 1.15, place, "" if solver == OURS else f"{_short(ratio)}×", va="center", size=8)
+        axes.set_yticks(range(len(rows)), [solver or CASES[case].title for case, solver in rows], size=8)
+        for label, (_, solver) in zip(axes.get_yticklabels(), rows, strict=True):
+            label.set_fontweight("normal" if solver else "bold")
+        axes.set(xscale="log", ylim=(len(rows), -1), xlim=(float(speeds.min()) / 3, float(speeds.max()) * 8))
+        axes.set_xlabel("Points per second, and drainsweep's speed as a multiple of it")
+        for dim, words in (("size", "Points in the sweep"), ("threads", "Threads")):
+            for case, marker, colour in zip(dataset["case"].values, "osD^vP", COLOURS, strict=False):
+                line = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
+                line = line / line[0] if dim == "threads" and line.size else line
+                panels[dim].plot(line[dim], line, marker=marker, color=colour, label=case)
+            panels[dim].set(xlabel=words, ylabel="Points per second" if dim == "size" else "Speed over one thread")
+            panels[dim].grid(color="0.85")
+        if dataset.sizes["size"]:
+            panels["size"].set(xscale="log", yscale="log")
+        panels["threads"].set_xticks(dataset["threads"].values)
+        panels["threads"].legend(fontsize=8)
+        sheet.suptitle(dataset.attrs["machine"], size=10, parse_math=False)
+    return sheet
