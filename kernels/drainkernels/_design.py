@@ -244,7 +244,7 @@ def _head_solver(surplus: Any) -> Callable[[Pipe], Answer]:
 def _as_kernel(unknown: str, method: str, solver: Callable[[Pipe], Answer]) -> Kernel:
     cost = (8 if method == "paper" else 100) * (1 if unknown == "length" else 8)
 
-    @kernel(unknown, cost=cost, variant=f"{unknown}_{method}")
+    @kernel(unknown, cost=cost, width=16, variant=f"{unknown}_{method}")
     def solve(
         diameter: Lanes, length: Lanes, head_end: Lanes, resistance: Lanes, friction_factor: Lanes,
         transit: Lanes, E: Lanes, q_m: Lanes,

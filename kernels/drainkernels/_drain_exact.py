@@ -29,21 +29,21 @@ class ExactKernels:
     """The kernels of one exact method."""
 
     def __init__(self, method: str, momentum: float) -> None:
-        @kernel("V_inf", "V_end", "z_start", cost=200, variant=method)
+        @kernel("V_inf", "V_end", "z_start", cost=200, width=16, variant=method)
         def drain(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
             z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
             return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status
 
-        @kernel("V", "z", cost=60, variant=method)
+        @kernel("V", "z", cost=60, width=16, variant=method)
         def profile(zeta: Lanes, A: Lanes, V_tr: Lanes, z_start: Lanes, x: Lanes) -> tuple[Lanes, Lanes, int]:
             V, z, _, _, left = plain_shot(momentum, zeta * A, 0.5 * x / A, V_tr, z_start, x, x)
             return where((left <= 0) & (z >= 0), V, math.nan), where(left <= 0, z, math.nan), OK
 
-        @kernel("V_tr_max", cost=200, variant=method)
+        @kernel("V_tr_max", cost=200, width=16, variant=method)
         def transit_limit(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
             return largest_transit(momentum, zeta * A, 0.5 / A), OK
 
-        @kernel("A_min", cost=1000, variant=method)
+        @kernel("A_min", cost=1000, width=16, variant=method)
         def transit_parameter(zeta: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes]:
             spare = 1 - 0.5 * zeta * V_tr**2  # the head that a plain pipe would have left
             possible = spare > 0
@@ -56,14 +56,14 @@ class ExactKernels:
             A_min = where(V_tr > 0, 0.5 * exp(-log_x_k), 0.0)
             return A_min, where(V_tr > 0, where(possible, status, NO_SOLUTION), OK)
 
-        @kernel("z_start", "V_end", cost=200, variant=method)
+        @kernel("z_start", "V_end", cost=200, width=16, variant=method)
         def effective_from_A(V_inf: Lanes, A: Lanes) -> tuple[Lanes, Lanes, Lanes]:
             # A = 0 is the infinite pipe; at this length the outlet cannot tell the difference.
             x_k = where(A > 0, 0.5 / A, 1e4 * V_inf + 1e7 * momentum * minimum(V_inf**3, 1.0))
             z_start, V_end, status, _ = start_head(momentum, 1.5 / V_inf**3, x_k, like(A, 0.0))
             return where(A > 0, z_start, 0.0), V_end, status
 
-        @kernel("A", "V_end", cost=100, variant=method)
+        @kernel("A", "V_end", cost=100, width=16, variant=method)
         def effective_from_head(V_inf: Lanes, z_start: Lanes) -> tuple[Lanes, Lanes, int]:
             x_k, V_end = reach_outlet(momentum, 1.5 / V_inf**3, like(V_inf, 0.0), z_start)
             return 0.5 / x_k, V_end, OK

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -17,6 +18,7 @@ from ._lanes import I32, I64, LanesType, freeze, splat
 from ._status import EXTRAPOLATED, NOT_CONVERGED, OK
 from ._walk import LOOP_SIGNATURE, Bounds, walk
 
+_PREFETCH_BYTES = 2048
 _COMPILING = threading.Lock()
 
 
@@ -24,7 +26,7 @@ class Kernel:
     """A function of lanes that returns its `outputs`, then a status.
 
     Its argument names are its inputs. `cost` is roughly nanoseconds per point, and sizes blocks.
-    `width` points are computed together: more hide the latency of long formulas, fewer wait less
+    `width` points, a power of two, are computed together: more hide the latency of long formulas, fewer wait less
     for the slowest point of an iteration.
     """
 
@@ -74,7 +76,7 @@ KERNELS: dict[str, Kernel] = {}
 
 
 def kernel(
-    *outputs: str, cost: float = 2, width: int = 16, variant: str = ""
+    *outputs: str, cost: float = 2, width: int = 32, variant: str = ""
 ) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare a kernel. `variant` tells apart those that are made from one function."""
     return lambda function: Kernel(function, outputs, cost, width, variant)
@@ -104,11 +106,24 @@ def _operand(builder: Any, values: Any, number: int, vector: Any) -> Any:
     return builder.inttoptr(builder.add(address, builder.mul(step, first)), vector.as_pointer())
 
 
+def _prefetch(builder: Any, pointer: Any, width: int) -> None:
+    """Ask for lanes well ahead: the processor's own prefetcher falls behind on several long arrays."""
+    byte = ir.IntType(8).as_pointer()
+    signature = ir.FunctionType(ir.VoidType(), [byte, I32, I32, I32])
+    prefetch = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    for line in range(0, 8 * width, 64):
+        ahead = builder.gep(builder.bitcast(pointer, byte), [I64(_PREFETCH_BYTES + line)])
+        builder.call(prefetch, [ahead, I32(0), I32(3), I32(1)])
+
+
 def _loader(count: int, width: int) -> Any:
     lanes = LanesType(64, width)
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        loaded = [builder.load(_operand(builder, values, i, lanes.vector), align=8) for i in range(count)]
+        pointers = [_operand(builder, values, i, lanes.vector) for i in range(count)]
+        for pointer in pointers:
+            _prefetch(builder, pointer, width)
+        loaded = [builder.load(pointer, align=8) for pointer in pointers]
         return context.make_tuple(builder, call.return_type, loaded)
 
     def load(_context: Any, addresses: Any, steps: Any, first: Any) -> Any:
@@ -125,6 +140,7 @@ def _storer(inputs: int) -> Any:
         nan_if_not_finite = zero
         for number, output in enumerate(outputs, inputs):
             builder.store(output, _operand(builder, values, number, lanes.vector), align=8)
+            _prefetch(builder, _operand(builder, values, number, lanes.vector), lanes.width)
             product = builder.fmul(output, zero, flags=["contract"])
             nan_if_not_finite = builder.fadd(nan_if_not_finite, product, flags=["contract"])
 

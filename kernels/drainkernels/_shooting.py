@@ -35,7 +35,7 @@ def _newton_change(momentum: float, k: Lanes, shot: Shot, scale: Lanes) -> Lanes
 def _match_outlet(
     momentum: float, k: Lanes, x_k: Lanes, V_start: Lanes, z_start: Lanes, offset: Lanes, on_head: bool
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Adjust the guess `z_start` if `on_head`, else `V_start`. 
+    """Adjust the guess `z_start` if `on_head`, else `V_start`.
 
     Returns it, V at the outlet, a status and the number of shots.
 

@@ -77,7 +77,7 @@ def longest_ends(
     return 0 * diameter_end, diameter_end, velocity * area(diameter_end), OK
 
 
-@kernel("head_start", "diameter_end", "discharge_end", cost=15)
+@kernel("head_start", "diameter_end", "discharge_end", cost=15, width=16)
 def shorter_ends(
     velocity: Lanes, head_end: Lanes, length: Lanes, diameter_start: Lanes, kappa: Lanes, loss: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
@@ -99,7 +99,7 @@ def shorter_ends(
     return head_start, diameter_end, velocity * area(diameter_end), status
 
 
-@kernel("diameter", "head", cost=15)
+@kernel("diameter", "head", cost=15, width=16)
 def profile(
     x: Lanes, length: Lanes, head_start: Lanes, diameter_start: Lanes, kappa: Lanes, loss: Lanes
 ) -> tuple[Lanes, Lanes, int]:
@@ -121,7 +121,7 @@ def head_of_longest(diameter_end: Lanes, diameter_start: Lanes, kappa: Lanes) ->
     )
 
 
-@kernel("head_end", cost=15)
+@kernel("head_end", cost=15, width=16)
 def head_of_shorter(
     diameter_end: Lanes, length: Lanes, diameter_start: Lanes, kappa: Lanes, loss: Lanes
 ) -> tuple[Lanes, Lanes]:

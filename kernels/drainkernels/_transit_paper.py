@@ -16,29 +16,31 @@ from ._status import NO_SOLUTION, OK
 
 
 @inline
-def _right_side(
-    x_k: Lanes, delta: Lanes, W: Lanes, per_2W: Lanes, rescaled: bool
-) -> tuple[Lanes, Lanes, Lanes]:
-    """The right side of (19), with a⁻³ and b⁻³ for its slopes."""
+def _terms(x_k: Lanes, delta: Lanes, W: Lanes, per_2W: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """a, b, and the right side of (19) times (a b)²."""
     a = 1 + (delta * per_2W if rescaled else delta)
     b = 1 + (x_k + delta) * per_2W
-    span = x_k if rescaled else x_k + delta * (1 - 2 * W)
-    inverse_ab = 1 / (a * b)
-    inverse_a, inverse_b = inverse_ab * b, inverse_ab * a
-    return 0.5 * span * inverse_ab * (inverse_a + inverse_b), inverse_a**3, inverse_b**3
+    half_span = 0.5 * x_k if rescaled else 0.5 * x_k + delta * (0.5 - W)
+    return a, b, half_span * (a + b)
 
 
 @inline
 def _velocity_residual(
     V: Lanes, zeta: Lanes, x_k: Lanes, W3: Lanes, r: Lanes, rescaled: bool
 ) -> tuple[Lanes, Lanes]:
-    """Left side minus right side, and its slope in V, given W³ and r = 1/W."""
+    """Left side minus right side, and its slope in V, given W³ and r = 1/W.
+
+    Both are multiplied by (a b)³, which leaves Newton's step as it is and saves a division.
+    """
     delta_slope = zeta * (V * V)
     delta, W = delta_slope * (V * (1 / 3)), W3 * (r * r)
-    right, a3, b3 = _right_side(x_k, delta, W, 0.5 * r, rescaled)
+    a, b, right = _terms(x_k, delta, W, 0.5 * r, rescaled)
     log_W_slope = (V * V) * r**3
-    from_a = a3 * (delta_slope - delta * log_W_slope if rescaled else 2 * W * delta_slope)
-    return V - right, 1 - right * log_W_slope + from_a - b3 * (2 / 3) * delta_slope
+    from_a = b**3 * (delta_slope - delta * log_W_slope if rescaled else 2 * W * delta_slope)
+    ab = a * b
+    return ab * (V * ab**2 - right), ab * (ab**2 - right * log_W_slope) + (
+        from_a - a**3 * (2 / 3) * delta_slope
+    )
 
 
 @inline
@@ -63,42 +65,50 @@ def _first_guess(zeta: Lanes, x_k: Lanes, W3: Lanes, rescaled: bool) -> Lanes:
 
 
 @inline
-def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
-    """The root and the steps taken: in single precision while that gains digits, then one in double."""
-    x_k = 0.5 / A
-    W3_no_transit = 3 * x_k / zeta
-    zeta32, x_k32, W3_32 = to_single(zeta), to_single(x_k), to_single(W3_no_transit)
-    V32 = _first_guess(zeta32, x_k32, W3_32, rescaled)
-    moving = V32 > 0
-    steps = like(A, 1.0)
+def _rough_limit(zeta: Lanes, x_k: Lanes, W3_no_transit: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """Newton's method in single precision: the root to about 1e-7, 1/W near it, and the steps taken."""
+    V = _first_guess(zeta, x_k, W3_no_transit, rescaled)
+    W3 = W3_no_transit + V**3
+    r = rough_inverse_cbrt_single(W3)
+    value, slope = _velocity_residual(V, zeta, x_k, W3, r, rescaled)
+    V -= value / slope
+    moving, steps = V > 0, like(V, 1.0)
     for _ in range(5):
-        steps += where(moving, 1.0, 0.0)
-        W3 = W3_32 + V32**3
-        r32 = refine_inverse_cbrt(W3, rough_inverse_cbrt_single(W3))
-        value, slope = _velocity_residual(V32, zeta32, x_k32, W3, r32, rescaled)
-        V32 = where(moving, V32 - value / slope, V32)
-        moving = moving & (abs(value) > 5e-4 * V32 * slope)
+        W3 = W3_no_transit + V**3
+        r = where(moving, refine_inverse_cbrt(W3, r), r)  # W has hardly moved
+        value, slope = _velocity_residual(V, zeta, x_k, W3, r, rescaled)
+        V, steps = where(moving, V - value / slope, V), where(moving, steps + 1, steps)
+        moving = moving & (abs(value) > 4e-4 * V * slope)
         if not any_lane(moving):
             break
-    V = to_double(V32)
+    return V, r, steps
+
+
+@inline
+def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
+    """The root, and the steps taken. One step in double precision finishes the rough root."""
+    per_zeta_A = 1 / (zeta * A)
+    x_k, W3_no_transit = 0.5 * zeta * per_zeta_A, 1.5 * per_zeta_A
+    V32, r32, steps = _rough_limit(to_single(zeta), to_single(x_k), to_single(W3_no_transit), rescaled)
+    V, r = to_double(V32), to_double(r32)
     W3 = W3_no_transit + V**3
-    r = refine_inverse_cbrt(W3, to_double(rough_inverse_cbrt_single(to_single(W3))))
-    value, slope = _velocity_residual(V, zeta, x_k, W3, r, rescaled)
+    value, slope = _velocity_residual(V, zeta, x_k, W3, refine_inverse_cbrt(W3, r), rescaled)
     step = value / slope
-    # A step this small leaves an error below 3e-13. The range keeps single precision meaningful.
-    settled = (abs(step) < 6e-7 * V) & (W3 > 1e-30) & (W3 < 1e30)
+    # From this close, both the step and the refined cube root leave errors below 3e-13.
+    settled = (abs(step) < 6e-7 * V) & (abs(1 - (W3 * r) * (r * r)) < 1e-3) & (slope < 1e300)
+    V -= step
     if any_lane(~settled):
         start = where(settled | ~(W3_no_transit > 0), math.nan, where((V > 0) & (V < x_k), V, x_k))
-        return where(settled, V - step, _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled))), steps
-    return V - step, steps
+        V = where(settled, V, _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled)))
+    return V, to_double(steps) + 1
 
 
-@kernel("V_tr_max", cost=8, width=32)
+@kernel("V_tr_max", cost=4, width=64)
 def transit_limit(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return _limit(zeta, A, False)[0], OK
 
 
-@kernel("V_tr_max", cost=8, width=32)
+@kernel("V_tr_max", cost=4, width=64)
 def transit_limit_rescaled(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return _limit(zeta, A, True)[0], OK
 
@@ -116,7 +126,8 @@ def _length_residual(x_k: Lanes, parameters: Any) -> tuple[Lanes, Lanes]:
     delta = zeta * V**3 * (1 / 3)
     W3 = 3 * x_k / zeta + V**3
     r = inverse_cbrt(W3)
-    right, a3, b3 = _right_side(x_k, delta, W3 * r * r, 0.5 * r, rescaled)
+    a, b, right = _terms(x_k, delta, W3 * r * r, 0.5 * r, rescaled)
+    right, a3, b3 = right / (a * b) ** 2, 1 / a**3, 1 / b**3
     log_W_slope = r**3 / zeta
     return right - V, (right + a3 * delta if rescaled else right) * log_W_slope + b3 * (2 / 3)
 
@@ -134,11 +145,11 @@ def _parameter(zeta: Lanes, V_tr: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
     return where(V_tr > 0, 0.5 / x_k, math.nan), where(V_tr > 0, OK, NO_SOLUTION)
 
 
-@kernel("A_min", cost=30)
+@kernel("A_min", cost=30, width=16)
 def transit_parameter(zeta: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes]:
     return _parameter(zeta, V_tr, False)
 
 
-@kernel("A_min", cost=30)
+@kernel("A_min", cost=30, width=16)
 def transit_parameter_rescaled(zeta: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes]:
     return _parameter(zeta, V_tr, True)

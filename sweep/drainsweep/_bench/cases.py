@@ -71,7 +71,12 @@ def _drains(points: int) -> Arrays:
 
 
 def _fields(points: int, **more: tuple[float, float]) -> Arrays:
-    ranges = {"length": (50, 500), "head_end": (0.7, 1.5), "resistance": (2e4, 1e5), "friction_factor": (0.03, 0.06)}
+    ranges = {
+        "length": (50, 500),
+        "head_end": (0.7, 1.5),
+        "resistance": (2e4, 1e5),
+        "friction_factor": (0.03, 0.06),
+    }
     return _scattered(points, **more, **ranges, E=(8, 25), q_m=(5e-8, 2e-7))
 
 

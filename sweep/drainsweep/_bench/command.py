@@ -13,26 +13,28 @@ from .._storage.destination import check_destination
 from .._storage.save import save
 from . import results
 from .cases import CASES, OURS, SIZES
-from .measure import Figures, in_new_process, measure
+from .measure import Figures, measure
 
 
 def bench_and_tell(cases: Sequence[str], size: str, peers: Sequence[str], out: Path) -> xr.Dataset:
     known = {name.lower(): name for case in CASES.values() for name in case.entrants}
-    for kind, names, choices in (("case", cases, CASES), ("size", [size], SIZES), ("peer", map(str.lower, peers), known)):
+    for kind, names, choices in (
+        ("case", cases, CASES),
+        ("size", [size], SIZES),
+        ("peer", map(str.lower, peers), known),
+    ):
         for name in (name for name in names if name not in choices):
             raise unknown(kind, name, choices)
     wanted = {known[name.lower()] for name in peers} or set(known.values())
     check_destination(out / "bench.nc", 0)
     print(f"{results.machine(CPU_COUNT)}\nThe ratio is drainsweep's speed over the row's.", flush=True)
     found: dict[tuple[str, str], Figures] = {}
-    absent = set()
+    absent: set[str] = set()
     for case in dict.fromkeys(cases or CASES):
-        for name, entrant in CASES[case].entrants.items():
-            if name == OURS or name in wanted or entrant.yardstick:
-                if find_spec(entrant.needs):
-                    found[case, name] = in_new_process(measure, case, name, size, CPU_COUNT)
-                else:
-                    absent.add(entrant.needs)
+        entrants = {n: e for n, e in CASES[case].entrants.items() if n == OURS or n in wanted or e.yardstick}
+        absent |= {entrant.needs for entrant in entrants.values() if not find_spec(entrant.needs)}
+        present = [name for name, entrant in entrants.items() if entrant.needs not in absent]
+        found |= {(case, name): figures for name, figures in measure(case, present, size, CPU_COUNT).items()}
         dataset = results.to_dataset(found, CPU_COUNT)
         print(f"\n{results.table(dataset, case)}", flush=True)
     save(dataset, out / "bench.nc")

@@ -52,7 +52,9 @@ def start_head_guess(xp: Any, zeta: Any, A: Any) -> Any:
     return 1 / (1 + friction + x_k * x_k * (1.216 + 0.405 * x_k) / (1.216 + x_k))
 
 
-def pipe_margin(xp: Any, diameter: Any, length: Any, head_end: Any, resistance: Any, friction_factor: Any, load: Any) -> Any:
+def pipe_margin(
+    xp: Any, diameter: Any, length: Any, head_end: Any, resistance: Any, friction_factor: Any, load: Any
+) -> Any:
     """By `paper`, without transit; `load` is q_m times E."""
     zeta = friction_factor * length / diameter
     x_k = length * xp.sqrt(head_end / 9.81) / (0.25 * xp.pi * diameter * diameter * resistance)

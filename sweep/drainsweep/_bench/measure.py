@@ -1,4 +1,4 @@
-"""Measures one entrant on one case, in a process of its own: no peer's threads or memory touch another's."""
+"""Measures each entrant in a process of its own: no peer's threads or memory touch another's."""
 
 import importlib
 import math
@@ -7,10 +7,11 @@ import os
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,7 +20,7 @@ import psutil
 from .cases import CASES, OURS, SIZES, Answer, Arrays, Case, Solver, shape_of, thinned
 
 T = TypeVar("T")
-_TIMED_FOR = {"full": 4.0, "quick": 0.7, "tiny": 0.0}  # seconds of repeats; the best one counts
+_ROUNDS = {"full": (6, 0.7), "quick": (3, 0.25), "tiny": (1, 0.0)}  # and seconds in each; the best run counts
 
 
 @dataclass
@@ -36,15 +37,14 @@ class Figures:
     by_threads: dict[int, float] = field(default_factory=dict)
 
 
-def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def new_process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
 def best_time(work: Callable[[], object], budget: float) -> float:
-    """The fastest of the runs that fit in the budget; at least two, unless the budget is zero."""
+    """The fastest of the runs that fit in the budget; at least one."""
     times: list[float] = []
-    while len(times) < (2 if budget else 1) or sum(times) < budget:
+    while not times or sum(times) < budget:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
@@ -85,52 +85,94 @@ def worst_error(case: Case, inputs: Arrays, answer: Answer) -> float:
     errors = []
     for flat in np.random.default_rng(0).choice(points, min(case.checked, points // 2 + 1), replace=False):
         at = np.unravel_index(flat, shape)
-        expected = np.array(case.reference(**{n: float(np.broadcast_to(v, shape)[at]) for n, v in inputs.items()}))
+        expected = np.array(
+            case.reference(**{n: float(np.broadcast_to(v, shape)[at]) for n, v in inputs.items()})
+        )
         found = np.array([values[at] for values in answer.outputs])
         errors.append(np.abs((found - expected) / (1 if case.absolute else expected)).max())
     return float(max(errors))
 
 
-def measure(case_name: str, name: str, size: str, threads: int) -> Figures:
-    with tempfile.TemporaryDirectory() as empty:
+class _Session:
+    """One entrant on one case. It lives in that entrant's process, from `_begin` to `_end`."""
+
+    def __init__(self, case_name: str, name: str, size: str, threads: int) -> None:
+        self.cache = tempfile.TemporaryDirectory()
         if size != "tiny":
-            os.environ["DRAINSWEEP_CACHE_DIR"] = empty  # so that the compile time is a real one
-        entrant = CASES[case_name].entrants[name]
+            os.environ["DRAINSWEEP_CACHE_DIR"] = self.cache.name  # so that the compile time is a real one
+        case = CASES[case_name]
+        entrant = case.entrants[name]
         module, _, function = entrant.maker.partition(".")
         make = getattr(importlib.import_module(f".{module}", __package__), function)
-        solver = make(threads)
+        solver: Solver = make(threads)
+        inputs = thinned(case.inputs(case.points_at(size)), max(entrant.most * SIZES[size], 16))
+        points = math.prod(shape_of(inputs))
+        self.solver, self.figures = solver, Figures(points=points)
+        self.runs: dict[tuple[int, int], Callable[[], Answer]] = {}  # by points and threads
+        self.best: dict[tuple[int, int], float] = {}
+        self.main = (points, threads)
+
+        first = partial(solver, thinned(inputs, case.points_at("tiny")))
+        self.figures.compile_seconds = max(best_time(first, 0) - best_time(first, 0), 0)
+        answer, self.figures.peak_memory = with_peak_memory(partial(solver, inputs))
+        self.figures.iterations = answer.iterations
+        if not entrant.yardstick:
+            self.figures.worst_error = worst_error(case, inputs, answer)
+            if not self.figures.worst_error <= case.tolerance:
+                return
+        self.runs[self.main] = partial(solver, inputs)
+        if name == OURS:
+            from .ours import iterations
+
+            self.figures.iterations = iterations(case_name, inputs)
+            for fewer in (case.inputs(10**power) for power in range(2, 8) if 10**power < points / 2):
+                self.runs[math.prod(shape_of(fewer)), threads] = partial(solver, fewer)
+            for count in (2**power for power in range(10) if 2**power < threads):
+                self.runs[points, count] = partial(make(count), inputs)
+
+    def time_round(self, budget: float) -> None:
+        for key, run in self.runs.items():
+            seconds = best_time(run, budget if key[0] == self.main[0] else budget / 8)
+            self.best[key] = min(seconds, self.best.get(key, math.inf))
+
+    def finish(self) -> Figures:
+        getattr(self.solver, "close", lambda: None)()
+        self.cache.cleanup()
+        self.figures.seconds = self.best.get(self.main, math.nan)
+        for (points, threads), seconds in self.best.items():
+            if points == self.main[0]:
+                self.figures.by_threads[threads] = points / seconds
+            else:
+                self.figures.by_size[10 ** round(math.log10(points))] = points / seconds
+        return self.figures
+
+
+_sessions: list[_Session] = []
+
+
+def _begin(*arguments: Any) -> None:
+    _sessions.append(_Session(*arguments))
+
+
+def _time_round(budget: float) -> None:
+    _sessions[0].time_round(budget)
+
+
+def _end() -> Figures:
+    return _sessions.pop().finish()
+
+
+def measure(case_name: str, names: Sequence[str], size: str, threads: int) -> dict[str, Figures]:
+    """Every answer is checked first. The entrants then take turns, so that a busy spell hits them all."""
+    rounds, budget = _ROUNDS[size]
+    with ExitStack() as stack:
+        pools = {name: stack.enter_context(new_process()) for name in names}
         try:
-            return _measure(case_name, name, size, threads, make, solver)
-        finally:
-            getattr(solver, "close", lambda: None)()
-
-
-def _measure(case_name: str, name: str, size: str, threads: int, make: Callable[[int], Solver], solver: Solver) -> Figures:
-    case, budget = CASES[case_name], _TIMED_FOR[size]
-    entrant = case.entrants[name]
-    inputs = thinned(case.inputs(case.points_at(size)), max(entrant.most * SIZES[size], 16))
-    figures = Figures(points=math.prod(shape_of(inputs)))
-    small = thinned(inputs, case.points_at("tiny"))
-    figures.compile_seconds = max(best_time(lambda: solver(small), 0) - best_time(lambda: solver(small), 0), 0)
-    answer, figures.peak_memory = with_peak_memory(lambda: solver(inputs))
-    figures.iterations = answer.iterations
-    if not entrant.yardstick:
-        figures.worst_error = worst_error(case, inputs, answer)
-        if not figures.worst_error <= case.tolerance:
-            return figures
-    del answer
-    figures.seconds = best_time(lambda: solver(inputs), budget)
-    if name != OURS:
-        return figures
-
-    from .ours import iterations
-
-    figures.iterations = iterations(case_name, inputs)
-    for points in (10**power for power in range(2, 8) if 10**power < figures.points / 1.5):
-        fewer = case.inputs(points)
-        figures.by_size[points] = math.prod(shape_of(fewer)) / best_time(lambda: solver(fewer), budget / 8)  # noqa: B023
-    for count in (2**power for power in range(10) if 2**power < threads):
-        narrow = make(count)
-        figures.by_threads[count] = figures.points / best_time(lambda: narrow(inputs), budget)  # noqa: B023
-    figures.by_threads[threads] = figures.points / figures.seconds
-    return figures
+            for name, pool in pools.items():
+                pool.submit(_begin, case_name, name, size, threads).result()
+            for _ in range(rounds):
+                for pool in pools.values():
+                    pool.submit(_time_round, budget).result()
+        finally:  # an entrant's own processes must be closed, or it never exits
+            endings = {name: pool.submit(_end) for name, pool in pools.items()}
+        return {name: ending.result() for name, ending in endings.items()}

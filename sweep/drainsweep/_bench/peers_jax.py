@@ -12,7 +12,7 @@ from .peers_numpy import in_blocks
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_platforms", "cpu")
-_BATCH = 128  # under vmap, a batch takes as many steps as its slowest point
+_BATCH = 512  # under vmap, a batch takes as many steps as its slowest point
 
 
 def drain(_threads: int) -> Solver:
@@ -34,7 +34,9 @@ def transit_limit(threads: int) -> Solver:
             return V, jnp.abs(state[0] / V - 1).max(), state[2] + 1
 
         start = (formulas.limit_guess(jnp, zeta, x_k), jnp.inf, 0)
-        return jax.lax.while_loop(lambda state: (state[1] > formulas.TOLERANCE) & (state[2] < 50), advance, start)
+        return jax.lax.while_loop(
+            lambda state: (state[1] > formulas.TOLERANCE) & (state[2] < 50), advance, start
+        )
 
     compiled = jax.jit(newton)
 
@@ -73,7 +75,9 @@ def drain_diffrax(threads: int) -> Solver:
 
     def block(*inputs: Any) -> Answer:
         size = len(inputs[0])
-        z_start, V_end, _, count = map(np.asarray, compiled(*(np.resize(values, _BATCH) for values in inputs)))
+        z_start, V_end, _, count = map(
+            np.asarray, compiled(*(np.resize(values, _BATCH) for values in inputs))
+        )
         return Answer((V_end[:size], z_start[:size]), float(count.mean()))
 
     return in_blocks(threads, 2, block, _BATCH)

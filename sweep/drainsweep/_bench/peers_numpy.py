@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from .._memory import reuse_freed_blocks
 from . import formulas
 from .cases import Answer, Arrays, Solver, shape_of
 
-BLOCK = 2**15  # points: the fastest power of two where the docs' figures were measured
+BLOCK = 2**16  # points: the fastest power of two where the docs' figures were measured
 
 
 def in_blocks(threads: int, outputs: int, function: Callable[..., Answer], block: int = BLOCK) -> Solver:
     """Apply `function` to blocks of the inputs' leading dimension."""
     pool = ThreadPoolExecutor(threads)
-    # glibc then keeps freed blocks for reuse; otherwise every temporary array takes fresh pages.
-    np.empty(30 * 2**17)
+    reuse_freed_blocks()
 
     def solve(inputs: Arrays) -> Answer:
         shape = shape_of(inputs)
@@ -29,7 +29,9 @@ def in_blocks(threads: int, outputs: int, function: Callable[..., Answer], block
             counts = []
             for start in starts:
                 part = slice(start, start + rows)
-                answer = function(*(values[part] if len(values) > 1 else values for values in inputs.values()))
+                answer = function(
+                    *(values[part] if len(values) > 1 else values for values in inputs.values())
+                )
                 for result, values in zip(results, answer.outputs, strict=True):
                     result[part] = values
                 counts.append(answer.iterations)
@@ -99,7 +101,7 @@ def drain_numexpr(threads: int) -> Solver:
         r = evaluate("W / (W + span)", W=W, span=span)
         return Answer((W, evaluate("span * r * (1 + r)", span=span, r=r), evaluate("r**3", r=r)))
 
-    return in_blocks(threads, 3, block, 4 * BLOCK)
+    return in_blocks(threads, 3, block, 2 * BLOCK)
 
 
 def transit_limit_numexpr(threads: int) -> Solver:
@@ -122,4 +124,4 @@ def transit_limit_numexpr(threads: int) -> Solver:
                 break
         return Answer((V,), count)
 
-    return in_blocks(threads, 1, block, 4 * BLOCK)
+    return in_blocks(threads, 1, block, 2 * BLOCK)

@@ -92,7 +92,7 @@ def _bvp_point(zeta: float, A: float, V_tr: float) -> tuple[float, float, float]
         np.array([V_tr + min(W, 1) * (c**-2 - c[0] ** -2), c**-3]),
         fun_jac=lambda x, y: np.array([[0 * x, 0 * x + 1], [2 * (y[1] + k * y[0]), 2 * y[0]]]),
         bc_jac=lambda *_: (np.array([[1.0, 0], [0, 0]]), np.array([[0, 0], [0, 1.0]])),
-        tol=1e-8,  # the loosest power of ten that gives 1e-9 in the answers
+        tol=1e-9,  # the loosest power of ten that gives 1e-9 in the answers
         max_nodes=100_000,
     )
     return solution.y[0, -1], solution.y[1, 0], solution.niter

@@ -55,12 +55,22 @@ def diameter_full(
 ) -> tuple[float, ...]:
     def surplus(diameter: float) -> float:
         A = math.pi * diameter**2 / 4 * resistance / (2 * length) * math.sqrt(9.81 / head_end)
-        return 2 * A * _outlet(friction_factor * length / diameter * A, 0, q_m * E * resistance / head_end)[0] - 1
+        return (
+            2 * A * _outlet(friction_factor * length / diameter * A, 0, q_m * E * resistance / head_end)[0]
+            - 1
+        )
 
     return (brentq(surplus, 0.005, 2, xtol=1e-15),)
 
 
-SPREADS = {"diameter": 0.05, "length": 0.1, "head_end": 0.2, "resistance": 0.5, "friction_factor": 0.25, "q_m": 0.3}
+SPREADS = {
+    "diameter": 0.05,
+    "length": 0.1,
+    "head_end": 0.2,
+    "resistance": 0.5,
+    "friction_factor": 0.25,
+    "q_m": 0.3,
+}
 
 
 def total_indices(**site: float) -> tuple[float, ...]:
@@ -68,7 +78,9 @@ def total_indices(**site: float) -> tuple[float, ...]:
     draws = np.exp(norm.ppf(qmc.Sobol(12, rng=1).random_base2(17)).reshape(-1, 2, 6) * list(SPREADS.values()))
 
     def margin(changed: int) -> np.ndarray:
-        D, length, head, Phi, darcy, q_m = (site[n] * draws[:, int(i == changed), i] for i, n in enumerate(SPREADS))
+        D, length, head, Phi, darcy, q_m = (
+            site[n] * draws[:, int(i == changed), i] for i, n in enumerate(SPREADS)
+        )
         A = math.pi * D**2 / 4 * Phi / (2 * length) * np.sqrt(9.81 / head)
         W = (3 / (2 * darcy * length / D * A)) ** (1 / 3)
         return np.asarray((1 + 1 / (4 * A * W)) ** -3 * head / (q_m * site["E"] * Phi))

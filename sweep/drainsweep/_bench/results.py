@@ -43,7 +43,9 @@ def to_dataset(found: Mapping[tuple[str, str], Figures], threads: int) -> xr.Dat
     cases, solvers = (list(dict.fromkeys(key[part] for key in found)) for part in (0, 1))
     variables: dict[str, Any] = {}
     for name, (unit, words) in _COLUMNS.items():
-        values = [[getattr(found.get((case, solver), Figures()), name) for solver in solvers] for case in cases]
+        values = [
+            [getattr(found.get((case, solver), Figures()), name) for solver in solvers] for case in cases
+        ]
         variables[name] = (("case", "solver"), np.array(values, float), {"units": unit, "long_name": words})
     coordinates: dict[str, Any] = {"case": np.array(cases, object), "solver": np.array(solvers, object)}
     for dim, field in (("size", "by_size"), ("threads", "by_threads")):
@@ -55,22 +57,36 @@ def to_dataset(found: Mapping[tuple[str, str], Figures], threads: int) -> xr.Dat
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
             versions.append(f"{package} {version(package)}")
-    dataset = xr.Dataset(variables, coordinates, {"machine": machine(threads), "packages": ", ".join(versions)})
+    dataset = xr.Dataset(
+        variables, coordinates, {"machine": machine(threads), "packages": ", ".join(versions)}
+    )
     speed = (dataset["points"] / dataset["seconds"]).drop_attrs()
     return dataset.assign(
         points_per_second=speed.assign_attrs(units="1/s"),
-        ratio=(speed.sel(solver=OURS, drop=True) / speed).assign_attrs(long_name="drainsweep's speed over this one's"),
+        ratio=(speed.sel(solver=OURS, drop=True) / speed).assign_attrs(
+            long_name="drainsweep's speed over this one's"
+        ),
     )
 
 
 def _short(value: float) -> str:
-    return "-" if math.isnan(value) else f"{value:,.0f}" if 100 <= value < 1e5 else f"{value:.3g}".replace("e+0", "e")
+    return (
+        "-"
+        if math.isnan(value)
+        else f"{value:,.0f}"
+        if 100 <= value < 1e5
+        else f"{value:.3g}".replace("e+0", "e")
+    )
 
 
 def table(dataset: xr.Dataset, case: str) -> str:
     rows = [["", "points", "points/s", "ratio", "worst error", "iterations", "compile", "peak memory"]]
     for solver in (name for name in CASES[case].entrants if name in dataset["solver"]):
-        row = {str(name): float(value) for name, value in dataset.sel(case=case, solver=solver).items() if not value.ndim}
+        row = {
+            str(name): float(value)
+            for name, value in dataset.sel(case=case, solver=solver).items()
+            if not value.ndim
+        }
         if not math.isnan(row["points"]):
             rows.append([
                 solver,
@@ -87,7 +103,9 @@ def table(dataset: xr.Dataset, case: str) -> str:
         speeds = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
         if speeds.size:
             pairs = zip(speeds[dim].values.tolist(), speeds.values.tolist(), strict=True)
-            lines.append(f"points/s by {dim}:  " + "   ".join(f"{count:,}: {_short(speed)}" for count, speed in pairs))
+            lines.append(
+                f"points/s by {dim}:  " + "   ".join(f"{count:,}: {_short(speed)}" for count, speed in pairs)
+            )
     return "\n".join(lines)
 
 
@@ -106,9 +124,17 @@ def draw(dataset: xr.Dataset) -> Sheet:
             if solver:
                 one = dataset.sel(case=case, solver=solver)
                 speed, ratio = float(one["points_per_second"]), float(one["ratio"])
-                colour = COLOURS[1] if solver == OURS else "0.85" if CASES[case].entrants[solver].yardstick else "0.55"
+                colour = (
+                    COLOURS[1]
+                    if solver == OURS
+                    else "0.85"
+                    if CASES[case].entrants[solver].yardstick
+                    else "0.55"
+                )
                 axes.barh(place, speed, color=colour)
-                axes.text(speed * 1.15, place, "" if solver == OURS else f"{_short(ratio)}×", va="center", size=8)
+                axes.text(
+                    speed * 1.15, place, "" if solver == OURS else f"{_short(ratio)}×", va="center", size=8
+                )
         axes.set_yticks(range(len(rows)), [solver or CASES[case].title for case, solver in rows], size=8)
         for label, (_, solver) in zip(axes.get_yticklabels(), rows, strict=True):
             label.set_fontweight("normal" if solver else "bold")
@@ -119,7 +145,9 @@ def draw(dataset: xr.Dataset) -> Sheet:
                 line = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
                 line = line / line[0] if dim == "threads" and line.size else line
                 panels[dim].plot(line[dim], line, marker=marker, color=colour, label=case)
-            panels[dim].set(xlabel=words, ylabel="Points per second" if dim == "size" else "Speed over one thread")
+            panels[dim].set(
+                xlabel=words, ylabel="Points per second" if dim == "size" else "Speed over one thread"
+            )
             panels[dim].grid(color="0.85")
         if dataset.sizes["size"]:
             panels["size"].set(xscale="log", yscale="log")

@@ -77,7 +77,9 @@ def load(placement: Placement) -> Drawn:
         reference = values.isel(method=1, drop=True)
         values = 100 * (values.isel(method=0, drop=True) / reference.where(reference != 0) - 1)
         words = f"{shown.description}: {first} against {second}"
-        shown = replace(shown, name="difference", symbol="", description=words, stored_unit="%", unit="%", threshold=None)
+        shown = replace(
+            shown, name="difference", symbol="", description=words, stored_unit="%", unit="%", threshold=None
+        )
         if "method" in status.dims:  # the lowest code that is not `ok`
             status = ((status - np.uint8(1)).min("method") + np.uint8(1)).assign_attrs(status.attrs)
         loaded = loaded.isel(method=1, drop=True)

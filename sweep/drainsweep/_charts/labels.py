@@ -101,7 +101,9 @@ def _on_line(
     return line[at[best]], float(angles[best])
 
 
-def _aside(axes: Any, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str) -> Points:
+def _aside(
+    axes: Any, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str
+) -> Points:
     """A free place near the line that hides little of the others, with a leader to it."""
     frame = axes.bbox.extents
     steps = (np.linspace(frame[k], frame[k + 2], 45) for k in (0, 1))

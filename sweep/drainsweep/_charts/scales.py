@@ -15,7 +15,9 @@ _MEDIUM = (*np.arange(1, 2, 0.2), *np.arange(2, 5, 0.5), *range(5, 10))
 _LABELLED = ((0.9, (1, 1.5, 2, 3, 4, 5, 6, 8)), (1.7, (1, 2, 3, 5, 7)), (3.6, (1, 2, 5)), (math.inf, (1,)))
 
 
-def choose_scale(values: NDArray[Any], wanted: str | None, is_axis: bool = False, beside_linear: bool = False) -> str:
+def choose_scale(
+    values: NDArray[Any], wanted: str | None, is_axis: bool = False, beside_linear: bool = False
+) -> str:
     """Logarithmic for values that span decades, unless they are an evenly spaced axis."""
     finite = np.unique(values[np.isfinite(values)])
     if wanted == "log" and finite.size and finite[-1] <= 0:

@@ -11,9 +11,8 @@ from drainkernels._compile import source_hash
 from drainkernels._status import MEANINGS
 
 from .._version import FORMAT_VERSION, __version__
+from .inputs import LARGEST_COPIED
 from .request import Request
-
-_LARGEST_HASHED = 2**21  # values in one input
 
 
 def status_attributes() -> dict[str, Any]:
@@ -53,13 +52,13 @@ def dataset_attributes(request: Request, **more_spec: Any) -> dict[str, Any]:
     }
 
 
-def token(request: Request, *parts: object) -> str:
+def token(request: Request, hash_all: bool, *parts: object) -> str:
     """Equal for equal studies on equal kernels, in any process: resuming relies on it.
 
-    Hashing a very large input would cost more than sweeping it, so such a study is always a new one.
+    Without `hash_all`, a study with a large DataArray is always a new one.
     """
     digest = hashlib.sha256(repr((source_hash(), __version__, parts)).encode())
     for item in request.inputs.values():
-        large = item.values.size > _LARGEST_HASHED and not item.checked
+        large = item.values.size > LARGEST_COPIED and not (item.checked or hash_all)
         digest.update(uuid.uuid4().bytes if large else np.ascontiguousarray(item.values).data)
     return digest.hexdigest()[:32]

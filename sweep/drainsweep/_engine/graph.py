@@ -22,6 +22,7 @@ import psutil
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph, Layer, MaterializedLayer
 from dask.task_spec import DataNode, Task, TaskRef
+from dask.utils import deepmap
 from numpy.typing import NDArray
 
 from .._errors import readable_size
@@ -128,10 +129,12 @@ class _OutputLayer(_LazyLayer):
         shape = "".join(str(int(kept)) for kept in self.kept)
         super().__init__(f"{output}-{self.source.partition('-')[2]}{shape}", view.blocks(self.dims))
 
-    def task(self, key: Any) -> Task:
+    def source_key(self, key: Any) -> tuple[Any, ...]:
         blocks = iter(key[1:])
-        source = (self.source, *(next(blocks) if kept else 0 for kept in self.kept))
-        return Task(key, _pick_output, TaskRef(source), self.output, self.kept)
+        return (self.source, *(next(blocks) if kept else 0 for kept in self.kept))
+
+    def task(self, key: Any) -> Task:
+        return Task(key, _pick_output, TaskRef(self.source_key(key)), self.output, self.kept)
 
 
 @dataclass(frozen=True)
@@ -204,19 +207,35 @@ class _FillInPlace:
             node: Any = layers[name]
             shape = tuple(len(node.view.picks[dim]) for dim in node.node.dims)
             layers[name] = _NodeLayer(node.view, node.number, _Result(shape, outputs))
+        if any(str(name).startswith("finalize-") for name in layers):
+            return _without_output_tasks(layers)
         return HighLevelGraph(layers, graph.dependencies)
 
 
-def _join(blocks: list[Any], shape: tuple[int, ...]) -> Any:
+def _without_output_tasks(layers: Mapping[str, Any]) -> dict[Any, Any]:
+    """Lets `_join` take the nodes' blocks directly, which leaves dask one task for each block."""
+    tasks: dict[Any, Any] = {}
+    for name, layer in layers.items():
+        if str(name).startswith("finalize-"):
+            for key, task in layer.items():
+                tasks[key] = task.substitute(
+                    {own: layers[own[0]].source_key(own) for own in task.dependencies}
+                )
+        elif not isinstance(layer, _OutputLayer):
+            tasks.update(layer)
+    return tasks
+
+
+def _join(blocks: list[Any], shape: tuple[int, ...], name: str, kept: tuple[bool, ...]) -> Any:
+    blocks = deepmap(
+        lambda block: _pick_output(block, name, kept) if isinstance(block, dict) else block, blocks
+    )
     parts = list(flatten(blocks))
-    whole = getattr(parts[0], "base", None)
-    if (
-        isinstance(whole, np.ndarray)
-        and whole.size == math.prod(shape)
-        and all(p.base is whole for p in parts)
-    ):
-        return whole.reshape(shape)
-    return da.core.finalize(blocks)
+    whole: Any = getattr(parts[0], "base", None)
+    is_whole = isinstance(whole, np.ndarray) and whole.size == math.prod(shape)
+    return (
+        whole.reshape(shape) if is_whole and all(p.base is whole for p in parts) else da.core.finalize(blocks)
+    )
 
 
 class _SameKindOfArray(type):
@@ -241,7 +260,9 @@ class _SweepArray(da.Array, metaclass=_SameKindOfArray):
     __dask_optimize__: Any = _FillInPlace()
 
     def __dask_postcompute__(self) -> Any:
-        return (_join, (self.shape,)) if self._untouched else super().__dask_postcompute__()
+        if not self._untouched:
+            return super().__dask_postcompute__()
+        return _join, (self.shape, self.layer.output, self.layer.kept)
 
     def to_delayed(self, optimize_graph: bool = True) -> Any:
         # Callers take blocks one at a time, and must not get the whole result allocated.

@@ -16,7 +16,8 @@ from .._errors import InputError, quoted, warn
 from .._quantities import Quantity
 
 LONGEST_AXIS = 20_000_000
-_LARGEST_COPY = 2**21  # values; larger DataArrays are read in place, since a copy costs as much as a kernel
+# Larger DataArrays are read in place and not hashed: either would cost more than the kernels do.
+LARGEST_COPIED = 2**17
 
 Floats = NDArray[np.float64]
 
@@ -125,7 +126,7 @@ def _read_data_array(quantity: Quantity, array: xr.DataArray) -> Input:
     else:
         values, bare = np.asarray(array.values, dtype=np.float64), not unit
     values = np.asarray(_units.convert(values, unit or quantity.unit, quantity.unit))
-    if values.size <= _LARGEST_COPY or not values.flags.aligned:
+    if values.size <= LARGEST_COPIED or not values.flags.aligned:
         values = values.copy()
     _warn_if_implausible(quantity, values, bare or array.attrs.get("source_units") == "")
     kept = {key: value for key, value in array.attrs.items() if key.startswith("source_")}

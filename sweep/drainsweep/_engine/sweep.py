@@ -10,7 +10,7 @@ from .chunks import choose_chunks
 from .describe import dataset_attributes, status_attributes, token
 from .graph import View, output_array
 from .plan import Plan
-from .request import make_request
+from .request import Request, make_request
 
 
 def sweep(
@@ -35,12 +35,17 @@ def sweep(
     >>> result.V_tr_max.values.round(4)
     array([0.1787, 0.118 ])
     """
-    request = make_request(model, method, solve_for, outputs, sizes, inputs)
+    return lazy_dataset(
+        make_request(model, method, solve_for, outputs, sizes, inputs), chunks, hash_all=False
+    )
+
+
+def lazy_dataset(request: Request, chunks: int | Mapping[str, int] | None, hash_all: bool) -> xr.Dataset:
     plan = Plan(request)
     lengths = choose_chunks(plan, chunks)
     attributes = dataset_attributes(request)
     everything = {dim: range(size) for dim, size in plan.dims.items()}
-    view = View(plan, token(request, attributes, lengths), lengths, everything)
+    view = View(plan, token(request, hash_all, attributes, lengths), lengths, everything)
     described = {name: QUANTITIES[name].attributes() for name in plan.outputs} | {
         "status": status_attributes()
     }

@@ -66,7 +66,7 @@ class Cases:
         values = self.own[name]
         return values[cases, None] if values.ndim else values.reshape(1, 1)
 
-    def _elasticities(self, method: int, cases: slice) -> tuple[Block, Floats]:
+    def local(self, method: int, cases: slice) -> Block:
         """The cases' own outputs, and d ln(output) / d ln(parameter) by central differences."""
         count = len(self.draws)
         steps = np.exp(_STEP * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)]))
@@ -76,10 +76,14 @@ class Cases:
         values = np.stack([found[name] for name in self.outputs], axis=1)
         rise = values[..., 1 : count + 1] - values[..., count + 1 :]
         with np.errstate(divide="ignore", invalid="ignore"):
-            return {name: array[:, 0] for name, array in found.items()}, rise / (2 * _STEP * values[..., :1])
+            elasticity = rise / (2 * _STEP * values[..., :1])
+        return {
+            "elasticity": elasticity,
+            **{f"own_{name}": array[:, 0].copy() for name, array in found.items()},
+        }
 
     def study(self, method: int, cases: slice) -> dict[str, NDArray[Any]]:
-        """Every statistic, with the case as the first dimension and the output, if any, as the second."""
+        """The statistics of the samples, with the case as the first dimension and the output, if any, as the second."""
         varied = {
             name: self._own(name, cases) * draws if name in self.scaled else draws[None]
             for name, draws in self.draws.items()
@@ -94,8 +98,6 @@ class Cases:
         result["quantiles"] = np.stack(
             [estimators.quantiles(output, self.levels) for output in values], axis=1
         )
-        own, result["elasticity"] = self._elasticities(method, cases)
-        result |= {f"own_{name}": array for name, array in own.items()}
         result["failed_samples"] = np.count_nonzero(failed, axis=1)
         result["sample_status"] = np.min(status - np.uint8(1), axis=1) + np.uint8(1)  # `ok` wraps round
         if self.judged_by:

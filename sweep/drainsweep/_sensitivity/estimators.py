@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import norm, qmc
+from scipy.special import ndtri
+from scipy.stats import qmc
 
 Floats = NDArray[np.float64]
 
@@ -59,7 +60,7 @@ def sobol_indices(values: Floats, confidence: float) -> Indices:
     def estimate(terms: Floats, squared: Floats, by_spread: Floats) -> tuple[Floats, Floats]:
         index = terms / samples / variance
         scatter = np.maximum(squared - 2 * index * by_spread + index**2 * spread_squared, 0)
-        return index, norm.ppf(0.5 + confidence / 2) * np.sqrt(scatter) / samples / variance
+        return index, ndtri(0.5 + confidence / 2) * np.sqrt(scatter) / samples / variance
 
     return Indices(
         *estimate(first, first_squared, first_by_spread),

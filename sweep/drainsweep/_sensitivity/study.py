@@ -19,6 +19,7 @@ from .._engine.inputs import Input, about, read_input
 from .._engine.plan import Plan
 from .._engine.request import Request, make_request
 from .._errors import InputError, listed, unknown
+from .._memory import reuse_freed_blocks
 from .._models import model_named
 from .._quantities import QUANTITIES
 from . import estimators
@@ -27,8 +28,8 @@ from .distributions import Distribution, read_distribution
 from .result import RESERVED, assemble, blank_statistics, warn_of_doubts
 
 MOST_SAMPLES, MOST_CASES = 2**20, 2_000_000
-_POINTS_AT_ONCE = 2**17  # keeps the intermediate arrays in the cache
-_MOST_TASKS = 256
+_POINTS_AT_ONCE = 2**18  # fewer, and Python's overhead shows; more, and the cache overflows
+_MOST_TASKS = 64
 
 
 def sensitivity(
@@ -110,8 +111,10 @@ def _joined(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def _study_span(cases: Cases, method: int, span: slice, batch: int) -> dict[str, Any]:
+    reuse_freed_blocks()
     starts = range(span.start, span.stop, batch)
-    return _joined([cases.study(method, slice(first, min(first + batch, span.stop))) for first in starts])
+    sampled = _joined([cases.study(method, slice(first, min(first + batch, span.stop))) for first in starts])
+    return sampled | cases.local(method, span)
 
 
 def prepare(
@@ -171,12 +174,10 @@ def prepare(
     spec = {
         "uncertain": {name: d.record for name, d in replacing.items()},
         "factors": {name: d.record for name, d in scaling.items()},
-
-            "samples": int(samples),
-            "seed": int(seed),
-            "confidence": float(confidence),
-            "quantiles": levels.tolist()
-        ,
+        "samples": int(samples),
+        "seed": int(seed),
+        "confidence": float(confidence),
+        "quantiles": levels.tolist(),
     }
     return Study(request, cases, dataset_attributes(request, outputs=wanted, sensitivity=spec), chunks)
 

@@ -16,6 +16,7 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 
+from .._memory import reuse_freed_blocks
 from .destination import clear_workspace
 from .layout import Layout, Piece, checksum
 from .stores import Store
@@ -110,6 +111,7 @@ def _write_graph(
 
 
 def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
+    reuse_freed_blocks()
     scheduler = dask.base.get_scheduler()
     client = getattr(scheduler, "__self__", None)
     if hasattr(client, "scheduler_info"):

@@ -10,7 +10,8 @@ import xarray as xr
 
 from .._engine.graph import plan_of
 from .._engine.plan import Plan
-from .._engine.sweep import sweep
+from .._engine.request import make_request
+from .._engine.sweep import lazy_dataset
 from .._errors import InputError
 from .._models import model_named
 from .._quantities import QUANTITIES
@@ -70,10 +71,10 @@ def make_job(source: Source) -> Job:
 
     judged = _judged(source) if config.reduce and config.reduce.effective_share else None
     outputs = _reduced_outputs(config.reduce, judged) if config.reduce else config.outputs
-    swept = sweep(
-        config.model, config.method, solve_for=config.solve_for, outputs=outputs, sizes=source.sizes,
-        chunks=config.chunks, **source.inputs,
-    ).assign_attrs(attributes)  # fmt: skip
+    request = make_request(
+        config.model, config.method, config.solve_for, outputs, source.sizes, source.inputs
+    )
+    swept = lazy_dataset(request, config.chunks, hash_all=True).assign_attrs(attributes)
     points, blocks = swept["status"].size, swept["status"].data.npartitions
     seconds = _kernel_seconds(plan_of(swept["status"].data))
     if not config.reduce:
