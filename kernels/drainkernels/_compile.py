@@ -62,7 +62,7 @@ def _cache_folder() -> str | None:
     chosen = os.environ.get("DRAINSWEEP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     beside_source = Path(__file__).parent / "__pycache__"
-    for root in [chosen] if chosen else [beside_source, os.path.expanduser(user_cache)]:
+    for root in [chosen] if chosen else [str(beside_source), os.path.expanduser(user_cache)]:
         folder = Path(root, f"drainsweep-{source_hash()}-{processor_hash()}")
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -26,8 +26,8 @@ class Kernel:
     """A function of lanes that returns its `outputs`, then a status.
 
     Its argument names are its inputs. `cost` is roughly nanoseconds per point, and sizes blocks.
-    `width` points, a power of two, are computed together: more hide the latency of long formulas, fewer wait less
-    for the slowest point of an iteration.
+    `width` points, a power of two, are computed together: more hide the latency of long formulas,
+    fewer wait less for the slowest point of an iteration.
     """
 
     def __init__(

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 from llvmlite import ir
 from numba import types
@@ -21,33 +21,33 @@ F = TypeVar("F", bound=Callable[..., Any])
 I32, I64 = ir.IntType(32), ir.IntType(64)
 
 
-class Mask:
+class Mask(Protocol):
     """One truth value per lane. For annotations only: values exist inside compiled code."""
 
-    __and__: Callable[[Mask], Mask]
-    __or__: Callable[[Mask], Mask]
-    __xor__: Callable[[Mask], Mask]
-    __invert__: Callable[[], Mask]
+    def __and__(self, other: Mask) -> Mask: ...
+    def __or__(self, other: Mask) -> Mask: ...
+    def __xor__(self, other: Mask) -> Mask: ...
+    def __invert__(self) -> Mask: ...
 
 
-class Lanes:
+class Lanes(Protocol):
     """One float per lane. For annotations only: values exist inside compiled code."""
 
-    __add__: Callable[[Lanes | float], Lanes]
-    __radd__: Callable[[float], Lanes]
-    __sub__: Callable[[Lanes | float], Lanes]
-    __rsub__: Callable[[float], Lanes]
-    __mul__: Callable[[Lanes | float], Lanes]
-    __rmul__: Callable[[float], Lanes]
-    __truediv__: Callable[[Lanes | float], Lanes]
-    __rtruediv__: Callable[[float], Lanes]
-    __pow__: Callable[[int], Lanes]
-    __neg__: Callable[[], Lanes]
-    __abs__: Callable[[], Lanes]
-    __lt__: Callable[[Lanes | float], Mask]
-    __le__: Callable[[Lanes | float], Mask]
-    __gt__: Callable[[Lanes | float], Mask]
-    __ge__: Callable[[Lanes | float], Mask]
+    def __add__(self, other: Lanes | float) -> Lanes: ...
+    def __radd__(self, other: float) -> Lanes: ...
+    def __sub__(self, other: Lanes | float) -> Lanes: ...
+    def __rsub__(self, other: float) -> Lanes: ...
+    def __mul__(self, other: Lanes | float) -> Lanes: ...
+    def __rmul__(self, other: float) -> Lanes: ...
+    def __truediv__(self, other: Lanes | float) -> Lanes: ...
+    def __rtruediv__(self, other: float) -> Lanes: ...
+    def __pow__(self, exponent: int) -> Lanes: ...
+    def __neg__(self) -> Lanes: ...
+    def __abs__(self) -> Lanes: ...
+    def __lt__(self, other: Lanes | float) -> Mask: ...
+    def __le__(self, other: Lanes | float) -> Mask: ...
+    def __gt__(self, other: Lanes | float) -> Mask: ...
+    def __ge__(self, other: Lanes | float) -> Mask: ...
 
 
 class LanesType(types.Type):  # type: ignore[misc]

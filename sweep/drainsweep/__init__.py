@@ -46,11 +46,11 @@ if _TYPE_CHECKING:
     from ._study.run import run
 else:
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'drainsweep' has no attribute {name!r}")
         globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
         return globals()[name]
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return __all__

@@ -41,7 +41,10 @@ _ABBREVIATIONS = {
 # What is left of these units in a header from which an export has deleted all punctuation.
 _SQUASHED = {
     unit.replace("/", ""): unit
-    for unit in "l/s/ha mm/day mm/d cm/day cm/d m/day m/d in/day cm/h cm/hr mm/h mm/hr in/hr day/m l/s".split()  # noqa: SIM905
+    for unit in (
+        *("l/s/ha", "l/s", "day/m", "mm/day", "cm/day", "m/day", "in/day"),
+        *("mm/d", "cm/d", "m/d", "cm/h", "cm/hr", "mm/h", "mm/hr", "in/hr"),
+    )
 }
 _NO_UNIT = {"", "1", "-", "–", "—", "dimensionless", "unitless"}
 _LOOK_ALIKES = str.maketrans("cam", "сам")  # Latin letters typed inside a Cyrillic unit

@@ -111,7 +111,8 @@ CASES = {
         references.drain_paper, 1e-12, 2000, _closed_form_entrants(),
     ),
     "drain_scattered": Case(
-        "drain by paper, scattered", 4096**2, _drains, references.drain_paper, 1e-12, 2000, _closed_form_entrants()
+        "drain by paper, scattered", 4096**2, _drains,
+        references.drain_paper, 1e-12, 2000, _closed_form_entrants(),
     ),
     "drain_full": Case(
         "drain by full, scattered", 500_000, _drains, references.drain_full, 1e-9, 40,
@@ -127,9 +128,12 @@ CASES = {
         {OURS: Entrant("ours.diameter"), FORWARD: Entrant("ours.forward", yardstick=True)},
     ),
     "sensitivity": Case(
-        "Sobol indices, sites of 6 inputs × 4,096", 10_000, lambda points: _fields(points, diameter=(0.06, 0.2)),
-        references.total_indices, 0.05, 4,
-        {OURS: Entrant("ours.sensitivity"), "SALib": Entrant("peers_scipy.sensitivity_salib", "SALib", most=100)},
+        "Sobol indices, sites of 6 inputs × 4,096", 10_000,
+        lambda points: _fields(points, diameter=(0.06, 0.2)), references.total_indices, 0.05, 4,
+        {
+            OURS: Entrant("ours.sensitivity"),
+            "SALib": Entrant("peers_scipy.sensitivity_salib", "SALib", most=100),
+        },
         absolute=True,
     ),
 }  # fmt: skip

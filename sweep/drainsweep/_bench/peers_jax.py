@@ -60,7 +60,8 @@ def drain_diffrax(threads: int) -> Solver:
         def advance(state: Any) -> Any:
             z_start = state[0]
             path = diffrax.diffeqsolve(
-                diffrax.ODETerm(slopes), diffrax.Dopri8(), 0.0, 0.5 / A, None, (V_tr, z_start, 0.0, 1.0), zeta * A,
+                diffrax.ODETerm(slopes), diffrax.Dopri8(), 0.0, 0.5 / A, None,
+                (V_tr, z_start, 0.0, 1.0), zeta * A,
                 stepsize_controller=diffrax.PIDController(rtol=1e-10, atol=1e-13),
                 adjoint=diffrax.ForwardMode(), max_steps=500, throw=False,
             )  # fmt: skip

@@ -74,7 +74,7 @@ SPREADS = {
 
 
 def total_indices(**site: float) -> tuple[float, ...]:
-    """Of the margin by `paper`, under lognormal factors with those spreads: Jansen's estimator on 2¹⁷ points."""
+    """Of the margin by `paper`, under lognormal factors of those spreads: Jansen's estimator, 2¹⁷ points."""
     draws = np.exp(norm.ppf(qmc.Sobol(12, rng=1).random_base2(17)).reshape(-1, 2, 6) * list(SPREADS.values()))
 
     def margin(changed: int) -> np.ndarray:

@@ -86,10 +86,10 @@ def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
         "box": axes.get_position().extents.tolist(),
         "curves": readout,
         **{
-            key: {"name": shown.name, "unit": pretty(shown.unit), "log": axis.get_scale() == "log", "limits": span}
-            for key, shown, axis, span in (
-                ("x", placement.shown(placement.x), axes.xaxis, list(axes.get_xlim())),
-                ("y", drawn.shown, axes.yaxis, list(axes.get_ylim())),
+            key: {"name": shown.name, "unit": pretty(shown.unit), "log": scale == "log", "limits": span}
+            for key, shown, scale, span in (
+                ("x", placement.shown(placement.x), axes.get_xscale(), list(axes.get_xlim())),
+                ("y", drawn.shown, axes.get_yscale(), list(axes.get_ylim())),
             )
         },
     })  # fmt: skip

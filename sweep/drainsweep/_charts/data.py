@@ -51,7 +51,7 @@ def load(placement: Placement) -> Drawn:
             part = slice(int(most)) if placement.kind == "grid" else slice(None, None, math.ceil(size / most))
             dataset = dataset.isel({dim: part})
     if options.difference is not None:
-        dataset = dataset.sel(method=list(options.difference))
+        dataset = dataset.sel({"method": list(options.difference)})
     order = [placement.panels, placement.styles, placement.curves, *placement.along]
     placed = {*order, *(["method"] if options.difference else [])}
     judged = [

@@ -37,6 +37,16 @@ def _name_ticks(axis: Any, names: list[str], **look: Any) -> None:
     axis.set_tick_params(length=0)
 
 
+def _marker(index: int) -> dict[str, Any]:
+    return {
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "color": COLOURS[index % len(COLOURS)],
+        "markerfacecolor": "none" if index else None,
+        "markeredgewidth": 1.2,
+        "linestyle": "none",
+    }
+
+
 def draw_ranking(drawn: Drawn) -> Sheet:
     """One row for each name, the lowest value on top. Rows without a value come first, with their status."""
     placement = drawn.placement
@@ -48,11 +58,7 @@ def draw_ranking(drawn: Drawn) -> Sheet:
     order = order[:_MOST_NAMED]
     names = _names(drawn, placement.x, drawn.x[0, 0, 0][order])
     series = list(np.ndindex(drawn.value.shape[1:3]))
-    looks = [
-        {"marker": _MARKERS[i % len(_MARKERS)], "color": COLOURS[i % len(COLOURS)], "linestyle": "none", "markersize": 6,
-         "markerfacecolor": "none" if i else None, "markeredgewidth": 1.2}
-        for i in range(len(series))
-    ]  # fmt: skip
+    looks = [_marker(index) for index in range(len(series))]
     dims = (placement.styles, placement.curves)
     legend = [
         Line2D(
@@ -84,10 +90,9 @@ def draw_ranking(drawn: Drawn) -> Sheet:
         for at, look in zip(series, looks, strict=True):
             axes.plot(values[panel][at], np.arange(order.size), zorder=3, clip_on=False, **look)
         for row in np.flatnonzero(np.isnan(values[panel]).all(axis=(0, 1))):
-            axes.text(
-                0.01, row, drawn.status_words[drawn.status[panel, 0, 0, order[row]]], size=8, style="italic", va="center",
-                transform=axes.get_yaxis_transform(), bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
-            )  # fmt: skip
+            word = drawn.status_words[drawn.status[panel, 0, 0, order[row]]]
+            text = axes.text(0.01, row, word, size=8, style="italic", va="center")
+            text.set(transform=axes.get_yaxis_transform(), backgroundcolor="white")
     return sheet
 
 
@@ -117,10 +122,10 @@ def draw_grid(drawn: Drawn) -> Sheet:
         axes.invert_yaxis()
         _name_ticks(axes.xaxis, columns, rotation=90 if crowded else 0)
         _name_ticks(axes.yaxis, rows)
-        size = min(8.5, 24 * inches(axes)[0] / len(columns))
+        font = min(8.5, 24 * inches(axes)[0] / len(columns))
         for (row, column), cell in np.ndenumerate(value):
             text = (
                 "–" if np.isnan(cell) else f"{cell:z.2f}" if 0.1 <= max(high, -low) < 10 else number(cell, 3)
             )
-            axes.text(column, row, text.replace("-", "−"), ha="center", va="center", size=size)
+            axes.text(column, row, text.replace("-", "−"), ha="center", va="center", size=font)
     return sheet

@@ -44,10 +44,8 @@ def limits(values: NDArray[Any], scale: str, tight: bool) -> tuple[float, float]
     if scale == "log":
         rounded = log_values(low / 3, high * 3, (1, 1.5, 2, 3, 4, 5, 6, 8))
         return float(rounded[rounded <= low].max()), float(rounded[rounded >= high].min())
-    rounded = ticker.MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(
-        0 if 0 < low < 0.25 * high else low, high
-    )
-    return float(rounded[0]), float(rounded[-1])
+    ticks = ticker.MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0 if 0 < low < 0.25 * high else low, high)
+    return float(ticks[0]), float(ticks[-1])
 
 
 def log_values(low: float, high: float, mantissas: Any) -> NDArray[np.float64]:

@@ -88,7 +88,8 @@ def new_sheet(
     top = 0.14 + 0.25 * len(title) + legend_height
     total = top + rows * (above + high + below) + bottom
 
-    sheet = Sheet((width, total), dpi=100, facecolor="white", layout="none")
+    sheet = Sheet((width, total), dpi=100, facecolor="white")
+    sheet.set_layout_engine("none")
     FigureCanvasAgg(sheet)
     sheet.readout = []
     if title:

@@ -165,7 +165,8 @@ class _Result:
                         "Select or reduce it first, or stream it to disk with drainsweep.save."
                     )
                 self.arrays = {name: np.empty(self.shape, dtype) for name, dtype in self.dtypes.items()}
-        return {name: array[(*region, ...)] for name, array in self.arrays.items()}
+        where: Any = (*region, ...)
+        return {name: array[where] for name, array in self.arrays.items()}
 
 
 def _dtype(name: str) -> np.dtype[Any]:
@@ -261,7 +262,7 @@ class _SweepArray(da.Array, metaclass=_SameKindOfArray):
 
     def __dask_postcompute__(self) -> Any:
         if not self._untouched:
-            return super().__dask_postcompute__()
+            return da.Array.__dask_postcompute__(self)
         return _join, (self.shape, self.layer.output, self.layer.kept)
 
     def to_delayed(self, optimize_graph: bool = True) -> Any:
@@ -270,7 +271,7 @@ class _SweepArray(da.Array, metaclass=_SameKindOfArray):
 
     def __getitem__(self, index: Any) -> Any:
         view = self._narrowed(index if isinstance(index, tuple) else (index,)) if self._untouched else None
-        return super().__getitem__(index) if view is None else output_array(view, self.layer.output)
+        return da.Array.__getitem__(self, index) if view is None else output_array(view, self.layer.output)
 
     def _narrowed(self, index: tuple[Any, ...]) -> View | None:
         """None for the kinds of index that are left to dask."""
@@ -311,7 +312,7 @@ def output_array(view: View, output: str) -> da.Array:
         whole, rest = divmod(len(view.picks[dim]), view.chunks[dim])
         chunks.append((view.chunks[dim],) * whole + ((rest,) if rest else ()))
     meta = np.empty((0,) * len(chunks), _dtype(output))
-    array = _SweepArray(HighLevelGraph(layers, dependencies), top.name, tuple(chunks), meta=meta)
+    array = _SweepArray(HighLevelGraph(layers, dependencies), top.name, tuple(chunks), meta=meta)  # type: ignore[no-untyped-call]
     array.points, array.layer = view, top
     return array
 

@@ -102,7 +102,11 @@ def in_unit(value: Any, unit: str) -> tuple[Floats, bool]:
     if getattr(value, "ndim", 1):
         check_axis_length(len(value))  # type: ignore[arg-type]
     if hasattr(value, "dtype"):
-        value = np.ma.filled(value.astype(float), np.nan) if np.ma.is_masked(value) else np.asarray(value)
+        value = (
+            np.ma.filled(np.ma.array(value, dtype=float), np.nan)
+            if np.ma.is_masked(value)
+            else np.asarray(value)
+        )
         if value.dtype.kind in "iuf":
             return np.array(value, dtype=np.float64), True
         return in_unit(value.tolist(), unit)

@@ -33,9 +33,11 @@ class Request:
 
     def coordinates(self) -> dict[str, xr.Variable]:
         """The methods, every input, and the labels that came with DataArrays."""
-        methods = np.array(self.methods, dtype=object)
-        shape = ("method", methods) if "method" in self.dims else ((), np.array(self.methods[0]))
-        coordinates = {"method": xr.Variable(*shape, {"long_name": "method of solution"})}
+        listed = "method" in self.dims
+        methods = np.array(self.methods, dtype=object) if listed else np.array(self.methods[0])
+        coordinates = {
+            "method": xr.Variable(("method",) * listed, methods, {"long_name": "method of solution"})
+        }
         for name, given in self.inputs.items():
             attributes = {**QUANTITIES[name].attributes(), **given.attributes}
             coordinates[name] = xr.Variable(given.dims, given.values, attributes, fastpath=True)

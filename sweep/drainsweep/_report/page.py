@@ -71,7 +71,7 @@ def write_report(
 
 
 def _inline_svg(chart: Figure) -> str:
-    """Matplotlib has escaped its text already. Its metadata names web addresses, which a reader may take for links."""
+    """Matplotlib has escaped its text already. The metadata goes, since it names web addresses."""
     svg = rendered(chart, "svg").decode()
     return re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
 

@@ -83,7 +83,7 @@ class Cases:
         }
 
     def study(self, method: int, cases: slice) -> dict[str, NDArray[Any]]:
-        """The statistics of the samples, with the case as the first dimension and the output, if any, as the second."""
+        """The samples' statistics, by case and then, where it applies, by output."""
         varied = {
             name: self._own(name, cases) * draws if name in self.scaled else draws[None]
             for name, draws in self.draws.items()

@@ -83,7 +83,7 @@ def _from_table(table: Mapping[str, Any], unit: str) -> Any:
     if not isinstance(values, list | tuple) or len(values) != KINDS[kind].count(",") + 1:
         raise wrong
     units = [unit, "1" if kind == "lognormal" else unit, unit]
-    numbers = []
+    numbers: list[float] = []
     for value, target in zip(values, units, strict=False):
         with_unit = "unit" in table and not isinstance(value, str) and not (kind == "lognormal" and numbers)
         number = in_unit(f"{value} {table['unit']}" if with_unit else value, target)[0]

@@ -89,19 +89,21 @@ def warn_of_doubts(result: xr.Dataset, samples: int) -> None:
     def where(flags: xr.DataArray) -> str:
         if "site" in flags.dims and "site" in flags.coords:
             names = flags["site"].values[flags.any([dim for dim in flags.dims if dim != "site"]).values]
-            return f" at {names.size:,} of {flags.sizes['site']:,} sites ({listed(map(repr, names.tolist()), most=5)})"
+            some = listed(map(repr, names.tolist()), most=5)
+            return f" at {names.size:,} of {flags.sizes['site']:,} sites ({some})"
         return f" in {int(flags.sum()):,} of {flags.size:,} cases" if flags.size > 1 else ""
 
     if (failed := result["failed_samples"]).any():
         warn(
-            f"samples failed{where(failed > 0)}: up to {int(failed.max()):,} of {samples:,}. The indices of an output "
-            "that failed are NaN, and its quantiles are those of the other samples. See failed_samples and sample_status."
+            f"samples failed{where(failed > 0)}: up to {int(failed.max()):,} of {samples:,}. "
+            "The indices of an output that failed are NaN, and its quantiles are those of the other samples. "
+            "See failed_samples and sample_status."
         )
     for output in result["output"].values:
         if (constant := result["constant"].sel(output=output)).any():
             warn(f"{output} does not vary{where(constant)}, so it has no Sobol indices.")
         if (unranked := result["unranked"].sel(output=output)).any():
             warn(
-                f"the sample is too small to rank the inputs of {output}{where(unranked)}: the leading two are "
-                "within their confidence intervals, or the intervals are wide. Raise samples, unless they are truly equal."
+                f"the sample is too small to rank the inputs of {output}{where(unranked)}: the leading two "
+                "are within their confidence intervals, or the intervals are wide. Raise samples."
             )

@@ -28,7 +28,7 @@ def squashed(text: str) -> str:
 
 @cache
 def _spellings() -> dict[str, str]:
-    spellings = {}
+    spellings: dict[str, str] = {}
     for name in INPUTS:
         quantity = QUANTITIES[name]
         words = [squashed(word) for word in (name, quantity.description, *quantity.synonyms)]

@@ -77,9 +77,7 @@ def read_sites(
         shown = "\n  ".join(texts[sorted(problems)[:_MOST_REPORTED]])
         more = len(problems) - _MOST_REPORTED
         rest = f"\n  and {more:,} more: see the result's column `problem`." if more > 0 else ""
-        warn(
-            f"{path}: {len(problems):,} of {texts.size:,} sites have a cell that cannot be used:\n  {shown}{rest}"
-        )
+        warn(f"{path}: {len(problems):,} of {texts.size:,} sites have an unusable cell:\n  {shown}{rest}")
     table = xr.Dataset(variables, coordinates)
     return {name: table[name] for name in variables}
 
@@ -129,7 +127,8 @@ def _input_columns(header: Sequence[str], columns: Mapping[str, str], named: int
             )
     if not places:
         raise InputError(
-            f"no column is an input. The header seems to be {listed(map(quoted, filter(None, header)), most=15)}. "
+            "no column is an input. The header seems to be "
+            f"{listed(map(quoted, filter(None, header)), most=15)}. "
             "Name columns like the inputs (diameter, length, spacing, ...), or map them with `columns`."
         )
     return dict(sorted(places.items(), key=lambda pair: pair[1]))
@@ -204,7 +203,8 @@ def _read_input(
         first, second = quantity.usual_units[:2]
         raise InputError(
             f"column {header!r} ({name}) has no unit, and there is no usual one: is it {first}, {second} or "
-            f"another? Add it to the header, like '{header} ({first})', or set units = {{ {name} = '{first}' }}."
+            f"another? Add it to the header, like '{header} ({first})', "
+            f"or set units = {{ {name} = '{first}' }}."
         )
     ranges = [model.quantity(name).valid for model in MODELS.values() if name in model.inputs]
     widest = min(ranges, key=lambda valid: valid.low)
@@ -225,7 +225,7 @@ def _read_input(
 def _reject_shifted_rows(
     grid: Grid, variables: Mapping[str, xr.Variable], problems: dict[int, list[str]]
 ) -> None:
-    """A row with more cells than the header has a stray separator, and its values may be in the wrong columns."""
+    """A row longer than the header has a stray separator, so its values may be in the wrong columns."""
     width = len(grid.header)
     for index, (_, cells) in enumerate(grid.rows):
         if len(cells) > width and any(map(text_of, cells[width:])):

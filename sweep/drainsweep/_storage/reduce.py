@@ -130,9 +130,9 @@ def _sum_known(values: Any, axis: Any, keepdims: bool) -> Any:
     return np.nansum(values, axis=axis, keepdims=keepdims)
 
 
-def _least(values: Any, axis: Any, keepdims: bool = False) -> Any:
+def _least(values: Any, axis: Any, keepdims: Any) -> Any:
     return values if values.size == 0 else np.fmin.reduce(values, axis=axis, keepdims=keepdims)
 
 
-def _greatest(values: Any, axis: Any, keepdims: bool = False) -> Any:
+def _greatest(values: Any, axis: Any, keepdims: Any) -> Any:
     return values if values.size == 0 else np.fmax.reduce(values, axis=axis, keepdims=keepdims)

@@ -34,7 +34,7 @@ def computing_on(threads: int | None, workers: int | None, scheduler: str | None
                     "workers and clusters need dask.distributed: pip install distributed"
                 ) from None
             if workers is not None:
-                # A scheduler runs any code sent to it, and by default its web pages listen on every interface.
+                # A scheduler runs any code sent to it, and by default its pages listen on every interface.
                 cluster = LocalCluster(
                     n_workers=workers,
                     threads_per_worker=1,

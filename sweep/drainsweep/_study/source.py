@@ -23,7 +23,7 @@ from .bundled import bundled_configs
 from .schema import Config, validated
 
 _LARGEST_CONFIG = 20_000_000
-_SPACINGS = {"linspace": np.linspace, "geomspace": np.geomspace}
+_SPACINGS: dict[str, Any] = {"linspace": np.linspace, "geomspace": np.geomspace}
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def load_source(given: str | Path) -> Source:
             path = bundled[str(given)]
         else:
             raise InputError(
-                f"there is no file {given}, and it is an {unknown('bundled config:', str(given), bundled)}"
+                f"there is no file {given}, and it is an {unknown('config', str(given), bundled)}"
             )
     with about(path):
         return _from_config(path)

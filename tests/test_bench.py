@@ -1,0 +1,28 @@
+"""The benchmark at its tiny size: answers are checked here, and never times."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+from drainsweep._bench import measure
+from drainsweep._bench.cases import CASES, OURS
+from helpers import cli, stored
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_installed_peer_gets_the_right_answers(name, tmp_path):
+    process = cli("bench", name, "--size", "tiny", cwd=tmp_path)
+    assert process.returncode == 0, process.stderr
+    figures = stored(tmp_path / "results" / "bench.nc").sel(case=name)
+    assert OURS in figures.solver
+    assert np.isfinite(figures.ratio).all(), process.stdout
+    assert figures.worst_error.max() <= CASES[name].tolerance
+    assert (tmp_path / "results" / "bench.png").exists()
+
+
+def test_a_wrong_answer_is_not_timed(monkeypatch):
+    monkeypatch.setitem(CASES, "eq19", dataclasses.replace(CASES["eq19"], reference=lambda **_: (1.0,)))
+    session = measure._Session("eq19", "NumPy", "tiny", 1)
+    session.time_round(0)
+    assert np.isnan(session.finish().seconds)

@@ -1,0 +1,67 @@
+"""The report in a real browser."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+import drainsweep as dsw
+from helpers import close, solved
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture
+def open_page():
+    browser = os.environ.get("DRAINSWEEP_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if browser is None:
+        pytest.skip("no Chromium on PATH or in DRAINSWEEP_BROWSER, so the report is not tested in a browser")
+    from playwright.sync_api import sync_playwright
+
+    problems = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser, args=OFFLINE).new_page(offline=True)
+        page.on("pageerror", problems.append)
+        page.on(
+            "request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request)
+        )
+        yield lambda path: page.goto(path.as_uri()) and page
+    assert problems == []
+
+
+def test_pointing_at_a_curve_reads_out_its_values(open_page, tmp_path):
+    dsw.run("fig3", tmp_path)
+    page = open_page(tmp_path / "fig3.html")
+    assert "1,400" in page.inner_text("#statuses")
+    assert "drainsweep run fig3.nc" in page.inner_text("body")
+    page.locator("svg").scroll_into_view_if_needed()
+    corner = page.locator("#worked-case path").bounding_box()  # the guide lines meet on the curve A = 0.5
+    page.mouse.move(corner["x"] + corner["width"], corner["y"] + 3)
+    A, zeta, V = map(float, re.findall(r"= ([\d.]+)", page.inner_text(".readout")))
+    assert A == 0.5
+    close(zeta, 20, 0.08)
+    close(V, solved("transit_limit", zeta=zeta, A=A).V_tr_max, 1e-3)
+
+
+def test_site_names_and_titles_stay_text(open_page, tmp_path):
+    name, title = "</script><img src=x onerror=alert(1)> $a$ &amp;", "<i>Fields</i> & $5 or $6"
+    (tmp_path / "fields.csv").write_text(f"site,zeta\n{name},20\nplain,50\n")
+    (tmp_path / "study.toml").write_text(
+        f'model = "drain"\ntitle = "{title}"\n[sites]\nfile = "fields.csv"\n[inputs]\nA = [0.5, 1, 2]\n'
+        "[sensitivity.factors]\nzeta = { uniform = [0.5, 2] }\n"
+        f'[[charts]]\nx = "A"\ny = "V_end"\ncurves = "site"\ntitle = "{title}"\n'
+    )
+    dsw.run(tmp_path / "study.toml", tmp_path)
+    page = open_page(tmp_path / "study.html")
+    assert page.title() == page.inner_text("h1") == title
+    assert page.locator("img, i").count() == 0
+    assert name in page.locator("td").all_inner_texts()
+    assert {name, title} <= set(page.locator("svg text").all_text_contents())
+    assert "zeta 1.00 ±" in page.inner_text("body")
