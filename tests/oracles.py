@@ -69,6 +69,17 @@ def backflow_limit(method, zeta, A):
     return math.exp(brentq(excess, -16, 3, xtol=1e-14))
 
 
+def infinite_full(k):
+    """V_end of the endless pipe. Going along ln z forgets the start, where V³ = 1.5 z² / k."""
+
+    def slope(log_z, log_V):
+        z, V = math.exp(log_z), math.exp(log_V[0])
+        return z * z / (V * V * (2 * z + k * V))
+
+    path = solve_ivp(slope, (-60, 0), [(math.log(1.5 / k) - 120) / 3], "DOP853", rtol=1e-13, atol=1e-13)
+    return math.exp(path.y[0, -1])
+
+
 def perforated_integral(zeta, r, x):
     cuts = [0, *(cut for cut in (r * 10**power for power in range(0, 40, 2)) if cut < x), x]
     return mp.quad(lambda s: 1 / mp.sqrt(mp.mpf(r) ** 2 + 2 * s**2 + zeta * s**3 / 3), cuts)

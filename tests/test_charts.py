@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.contour import ContourSet
+from matplotlib.text import Text
 
 import drainsweep as dsw
 from helpers import EXAMPLE, METHODS, close, five_axes, solved
@@ -21,7 +22,7 @@ def labels(axes):
 
 
 def words(figure):
-    return " ".join(text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text")))
+    return " ".join(text.get_text() for text in figure.findobj(Text))
 
 
 def assert_no_overlap(axes):
@@ -137,3 +138,20 @@ def test_users_text_stays_text(tmp_path, options):
         "".join(element.itertext()) for element in ET.parse(tmp_path / "chart.svg").iterfind(".//{*}text")
     }
     assert texts >= {*names, "$1 < $2 & co"}
+
+
+def test_the_threshold_follows_the_unit():
+    figure = dsw.chart(five_axes().isel(V_tr=0, E=1, q_m=1), "zeta", "margin", "A", units={"margin": "%"})
+    close(figure.axes[0].lines[-1].get_ydata(), 100, 0)
+
+
+def test_a_coarse_map_is_interpolated_in_the_scale_drawn():
+    axis = [1.0, 100, 10000]
+    result = xr.DataArray(np.outer([1, 3, 5], np.ones(3)), {"zeta": axis, "A": axis}, name="digits")
+    assert "digits = 2 " in words(dsw.chart(result, "zeta", "A", z="digits", case={"zeta": 10, "A": 10}))
+
+
+def test_results_changed_with_xarray_can_be_drawn():
+    result = five_axes(method="full").isel(E=0, q_m=1).compute()
+    for changed in (result.mean("V_tr"), result.where(result.margin > 1).isel(V_tr=-1)):
+        close(dsw.chart(changed, "zeta", "V_end", "A").axes[0].lines[-1].get_ydata(), changed.V_end[:, -1], 0)

@@ -82,7 +82,8 @@ def test_a_bad_config_is_refused_before_computing(tmp_path, old, new, message, n
 @pytest.mark.parametrize("chunks", [30, 10**6])
 def test_a_config_stores_only_the_reduction(tmp_path, chunks):
     whole = stored(run_text(tmp_path, CONFIG).result)
-    asked = '[reduce]\nover = ["zeta", "E"]\nmin = "margin"\nmax = "V_end"\nmean = "margin"\neffective_share = true'
+    asked = '[reduce]\nover = ["zeta", "E"]\nmin = "margin"\nmax = "V_end"\nmean = "margin"\n'
+    asked += "effective_share = true"
     summary = run_text(tmp_path, f"chunks = {chunks}\n{CONFIG}{asked}")
     found, over = stored(summary.result), ["zeta", "E"]
     close(found.margin_min, whole.margin.min(over), 0)
@@ -92,6 +93,12 @@ def test_a_config_stores_only_the_reduction(tmp_path, chunks):
     close(found.failed_points, whole.margin.isnull().sum(over), 0)
     assert found.status.values.tolist() == [[3, 3], [0, 0]]
     xr.testing.assert_identical(stored(dsw.run(summary.result, tmp_path / "again").result), found)
+
+
+def test_running_a_result_again_never_drops_what_was_added_to_it(tmp_path):
+    result = solved("drain", zeta=[1, 2], A=1)
+    with pytest.raises(dsw.InputError, match="would be replaced"):
+        dsw.run(dsw.save(result.assign(mine=2 * result.V_end), tmp_path / "mine.nc"), tmp_path)
 
 
 def test_results_never_replace_the_table_of_sites(tmp_path):

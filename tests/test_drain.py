@@ -152,4 +152,4 @@ def test_effective_agrees_with_drain_both_ways(method):
 def test_effective_at_A_zero_is_the_infinite_pipe():
     result = solved("effective", METHODS, V_inf=0.5, A=0)
     close(result.z_start, 0, 0)
-    close(result.V_end, [0.5, 0.5, oracles.shoot("full", 1.5 / 0.5**3, 0, 1e-24)[1]], 1e-9)
+    close(result.V_end, [0.5, 0.5, oracles.infinite_full(1.5 / 0.5**3)], 1e-9)

@@ -13,6 +13,7 @@ from helpers import EXAMPLE, close, solved, without
     ("name", "value"),
     [
         ("diameter", "100mm"),
+        ("diameter", xr.Variable((), 100, {"units": "mm"})),
         ("diameter", " 10 CM "),
         ("diameter", f"{0.1 / 0.0254} in"),
         ("diameter", pint.Quantity(100, "mm")),
@@ -49,6 +50,8 @@ def on_sites(*names):
         ({"diameter": "3 cubits"}, "cannot read the unit"),
         ({"diameter": "0,1 m"}, "decimal point"),
         ({"diameter": "__import__('os')"}, "cannot read"),
+        ({"length": "10² m"}, "cannot read"),
+        ({"spacing": 12}, "Did you mean 'E'"),
         ({"diameter": -0.1}, "must be above 0"),
         ({"diameter": [0.1, np.nan]}, "finite"),
         ({"diameter": True}, "expected a number"),
@@ -83,8 +86,9 @@ def test_an_implausible_value_warns_with_the_likely_unit():
     assert caught[0].filename == __file__
 
 
-def test_changing_an_axis_afterwards_changes_no_result():
+def test_changing_inputs_or_coordinates_afterwards_changes_no_result():
     axis = np.array([1.5, 12.0])
     lazy = dsw.sweep("drain", zeta=axis, A=1)
     axis[:] = 99
+    lazy["A"] *= 1000
     close(lazy.V_inf, [1, 0.5], 1e-15)

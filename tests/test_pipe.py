@@ -138,7 +138,7 @@ def test_the_profile_conserves_mass():
     result = solved("pipe", "full", **EXAMPLE, transit="1 l/s", x=np.linspace(0, 1, 1001))
     close(result.discharge[[0, -1]], [1e-3, result.discharge_end], 1e-9)
     close(simpson(result.inflow, x=result.x * 255.6), result.discharge_end - 1e-3, 1e-9)
-    close(result.head[[0, -1]], [result.head_start, 1.1], 1e-9)
+    close(result["head"][[0, -1]], [result.head_start, 1.1], 1e-9)
 
 
 def test_the_selected_diameter_is_the_smallest_effective_size():

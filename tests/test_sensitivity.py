@@ -46,7 +46,7 @@ def test_against_salib(method):
     values = solved(
         "pipe", method, **EXAMPLE | dict(zip(bounds, map(points, draws.T), strict=True))
     ).margin.values
-    expected = salib_analyze.analyze(problem, values, calc_second_order=False, seed=1)
+    expected = salib_analyze.analyze(problem, values, calc_second_order=False, num_resamples=1000, seed=1)
     uncertain = {name: {"uniform": ends} for name, ends in bounds.items()}
     found = dsw.sensitivity("pipe", method, outputs="margin", uncertain=uncertain, samples=2**13, **EXAMPLE)
     close([found.first_order[0], found.total_order[0]], [expected["S1"], expected["ST"]], 0, atol=3e-3)
@@ -98,7 +98,7 @@ def test_a_seed_reproduces_a_study_under_any_chunking():
 
 
 def test_failed_samples_are_counted_and_never_zero_indices():
-    sites = SITES | {"transit": xr.DataArray([1e-3, 4e-3, np.nan], dims="site"), "length": 400}
+    sites = SITES | {"transit": xr.DataArray([1e-5, 2e-3, np.nan], dims="site"), "length": 400}
     with pytest.warns(dsw.InputWarning, match="samples failed in 2 of 3"):
         found = dsw.sensitivity("pipe", "full", outputs="margin", samples=256, **VARIED, **sites)
     assert 0 == found.failed_samples[0] < found.failed_samples[1] < found.failed_samples[2] == 4 * 256

@@ -52,7 +52,10 @@ FORMS = {
     "exported by R": CLEAN.replace("Diameter (mm)", "Diameter..mm.").replace(" (l/s/ha)", "..l.s.ha."),
     "mangled twice": CLEAN.replace("l/s/ha", "l/(sÂ·ha)"),
     "unit row": "Site,Diameter,Spacing,q_m\n,[mm],m,l/s/ha\n" + CLEAN.partition("\n")[2],
-    "units in cells": "Site,Diameter,E,q_m\n007,100 mm,12.5,0.5 l/s/ha\n=A1,8cm,20,10.8 mm/day\n007,0.065 m,8,1e-7 m/s",
+    "a column of units": "Site,Diameter,Diameter unit,E,q_m (l/s/ha)\n"
+    "007,100,mm,12.5,0.5\n=A1,8,cm,20,1.25\n007,0.065,m,8,1",
+    "units in cells": "Site,Diameter,E,q_m\n007,100 mm,12.5,0.5 l/s/ha\n"
+    "=A1,8cm,20,10.8 mm/day\n007,0.065 m,8,1e-7 m/s",
 }
 
 
@@ -131,7 +134,13 @@ def test_a_row_with_a_stray_separator_is_not_misread(read):
         ("site,length (m)\n,ft\na,1\n", {}, "two units"),
         ("site;length\na;1,250\n", {}, "row 2, .*decimal or for thousands"),
         ('site,length\n"a,1\nb,2\n', {}, "does not close"),
-        ("site,soil\na,clay\n", {}, "no column is an input"),
+        ("site,soil\nNorth,clay\n", {}, "no column is an input"),
+        ("site;length\na;1.250\n", {}, "decimal or for thousands"),
+        ('site,length,notes\na,12,"\nb,13,"\nc,14,x', {}, "row 2 has a quote"),
+        ("site,length (m)\na,12\nsite,length (ft)\nb,15", {}, "row 3 is a second header"),
+        ("site,length\na,12\nsite,length,spacing\nb,15,9", {}, "row 3 is a second header"),
+        ("site,Run (100 ft)\na,12", {"columns": {"length": "Run"}}, "cannot read the unit '100 ft'"),
+        ("site,length\nMüller,1\n".encode() + b"\xff,2", {}, "line 3 is not UTF-8"),
         ("site,length\n", {}, "no sites"),
         ("", {}, "empty"),
         (b"site,length\n\xe0,1\n", {}, "Windows-1251 or Windows-1252"),
@@ -165,6 +174,26 @@ def test_a_column_that_is_solved_for_is_carried_along(read):
         result = solved("pipe", solve_for="diameter", **without(EXAMPLE, *sites), **sites)
     close(result.diameter_given, VALUES["diameter"], 0)
     close(result.margin, 1, 1e-12)
+
+
+def test_letters_among_the_data_are_not_a_header(read):
+    close(read("plot,soil group,spacing (m)\nC,B,12\nE,A,18\n")["E"], [12, 18], 0)
+
+
+def test_units_are_found_below_a_row_of_column_numbers(read):
+    with pytest.warns(dsw.InputWarning, match="numbers of the columns"):
+        close(read("site,spacing,length\n1,2,3\n,ft,ft\nNorth,40,600")["E"], [np.nan, 12.192], 1e-15)
+
+
+def test_a_workbook_is_read_as_excel_shows_it(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["site", "open ratio (%)"], [7, 0.5], [8, "#N/A"]):
+        book.active.append(row)
+    book.active["A2"].number_format, book.active["B2"].number_format = "000", "0%"
+    book.save(tmp_path / "sites.xlsx")
+    with pytest.warns(dsw.InputWarning, match="row 3.*#N/A"):
+        ratio = dsw.read_sites(tmp_path / "sites.xlsx")["open_ratio"]
+    assert (ratio.site.values.tolist(), ratio.values[0]) == (["007", "8"], 0.5)
 
 
 def test_a_million_rows(read):

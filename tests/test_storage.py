@@ -84,8 +84,8 @@ def test_bad_destinations_are_refused_before_computing(tmp_path, no_computing):
 
 def test_a_csv_has_a_row_for_each_point(tmp_path):
     result = five_axes(method="full").compute()
-    table = pd.read_csv(dsw.save(result, tmp_path / "result.csv"), float_precision="round_trip")
-    close(table["margin"], result.margin.values.ravel(), 0)
+    table = pd.read_csv(dsw.save(result, tmp_path / "result.csv"), converters={"margin": str})
+    close([float(cell or "nan") for cell in table["margin"]], result.margin.values.ravel(), 0)
     assert set(table["status"]) == {"ok", "backflow"}
     assert set(table["E [m]"]) == {8, 12, 20}
 

@@ -41,12 +41,12 @@ def test_reference_collectors(row):
 @pytest.mark.parametrize("transit", [0, 0.002])
 def test_a_collector_conserves_mass_and_has_a_greatest_length(transit):
     result = solved("tapered_pipe", **COLLECTOR, transit=transit, length=50, x=np.linspace(0, 1, 4001))
-    close(simpson(result.head, x=50 * result.x) / 20000, result.discharge_end - transit, 1e-6)
+    close(simpson(result["head"], x=50 * result.x) / 20000, result.discharge_end - transit, 1e-6)
     close(result.diameter[[0, -1]], [result.diameter_start, result.diameter_end], 1e-12)
     most = float(result.length_max)
     edge = solved("tapered_pipe", **COLLECTOR, transit=transit, length=[most, most * 1.001], x=[0, 1])
     assert edge.status.values.tolist() == [[OK, OK], [NO_SOLUTION, NO_SOLUTION]]
-    close(edge.head[0], [0, 0.8], 1e-12)
+    close(edge["head"][0], [0, 0.8], 1e-12)
 
 
 @pytest.mark.parametrize("row", reference("perforated"))

@@ -99,7 +99,9 @@ def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
     V -= step
     if any_lane(~settled):
         start = where(settled | ~(W3_no_transit > 0), math.nan, where((V > 0) & (V < x_k), V, x_k))
-        V = where(settled, V, _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled)))
+        root = _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled))
+        # Far outside the domain V comes so close to W that rounding hides the root.
+        V = where(settled, V, where(root**3 < 1e4 * W3_no_transit, root, math.nan))
     return V, to_double(steps) + 1
 
 

@@ -35,7 +35,8 @@ def walk(
     # The compiled code takes raw addresses, so these checks are what keeps it inside the arrays.
     if status.dtype != np.uint8 or any(array.dtype != np.float64 for array in (*inputs, *results)):
         raise TypeError("kernels take float64 arrays and a uint8 status")
-    if not all(array.flags.carray and array.shape == status.shape for array in (*results, status)):
+    written: list[NDArray[Any]] = [*results, status]
+    if not all(array.flags.carray and array.shape == status.shape for array in written):
         raise ValueError("outputs must be writable, contiguous and of one shape")
     if status.size == 0:
         return

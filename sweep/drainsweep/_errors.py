@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterable
 from types import FrameType
 
+from ._quantities import QUANTITIES
+
 
 class InputError(ValueError):
     """An input, config, table or destination that cannot be used. The message names the cause."""
@@ -39,8 +41,11 @@ def quoted(value: object) -> str:
 def unknown(kind: str, name: object, choices: Iterable[object]) -> InputError:
     """An error for a name that is not among the choices, with the nearest one."""
     by_lower_case = {str(choice).lower(): str(choice) for choice in choices}
-    close = difflib.get_close_matches(str(name).lower()[:200], by_lower_case, n=1)
-    hint = f" Did you mean {by_lower_case[close[0]]!r}?" if close else ""
+    spellings = {word.lower(): q.name for q in QUANTITIES.values() for word in (q.description, *q.synonyms)}
+    spellings = {word: choice for word, choice in spellings.items() if choice in by_lower_case.values()}
+    spellings |= by_lower_case
+    close = difflib.get_close_matches(str(name).lower()[:200], spellings, n=1)
+    hint = f" Did you mean {spellings[close[0]]!r}?" if close else ""
     rest = f"Choose from {listed(by_lower_case.values(), 'or')}." if by_lower_case else "There is none."
     return InputError(f"unknown {kind} {quoted(name)}.{hint} {rest}")
 

@@ -63,8 +63,10 @@ def _code_page(raw: bytes, start: int, remedy: str) -> str:
     """
     sample = raw[max(0, start - 1) : start + 1_000_000]
     line = raw.count(b"\n", 0, start) + 1
-    if len(raw[:start].decode()) < start - 3:
-        raise InputError(f"line {line} is not UTF-8, but earlier lines are. {remedy}")
+    lenient = raw[:10_000_000].decode(errors="replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) - broken >= broken:
+        raise InputError(f"line {line} is not UTF-8, but the rest is. {remedy}")
     cyrillic = len(re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample))
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
     lone = set(

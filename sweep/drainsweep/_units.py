@@ -50,6 +50,7 @@ _NO_UNIT = {"", "1", "-", "–", "—", "dimensionless", "unitless"}
 _LOOK_ALIKES = str.maketrans("cam", "сам")  # Latin letters typed inside a Cyrillic unit
 _TERM = re.compile(r"(/)|([^\W\d_]+)(?:(?:\^|\*\*)?\(?([+-]?[1-4])(?!\d)\)?)?|([\s·⋅∙•×*._()\[\]{}?�,-])|(.)")
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+RAISED = re.compile(r"[^a-zA-Z]*\d[²³¹⁰-⁻]")  # 10², which would otherwise be folded to 102
 _VALUE = re.compile(rf"\s*({NUMBER})\s*([^\d.,]?.*?)\s*", re.DOTALL)
 
 Terms = tuple[tuple[str, int], ...]
@@ -82,7 +83,8 @@ def parse(text: str, mangled: bool = False) -> Terms | None:
     With `mangled`, slashes may have been lost, as in l_s_ha.
     """
     text = repair_text(text).lower().strip()
-    if text in _NO_UNIT:
+    text = re.sub(r"24\s*(?:h|hrs?|hours|год)\b", "day", re.sub(r"\s*h2o\b", "", text))
+    if text in _NO_UNIT or re.fullmatch(r"s\W*m\W*1/3\)?", text):  # Manning's n is written without its unit
         return ()
     if len(text) > 60:
         return None
@@ -146,7 +148,9 @@ def convert(values: Any, unit: str, target: str) -> Any:
 
 def split_value(text: str) -> tuple[float, str]:
     """'0.5 day/m' as (0.5, 'day/m')."""
-    match = _VALUE.fullmatch(repair_text(text)) if len(text) < 200 else None
+    if fraction := re.fullmatch(r"\s*(\d{1,2})/([1-9]\d?)\s*([^\W\d].*)", text):  # 3/8 in/day
+        return int(fraction[1]) / int(fraction[2]), fraction[3]
+    match = _VALUE.fullmatch(repair_text(text)) if len(text) < 200 and not RAISED.match(text) else None
     if match is None or match[2][:1] in (",", ".", "-") or match[2][:1].isdigit():
         comma = " Use a decimal point, and no thousands separator." if re.search(r"\d[, ]\d", text) else ""
         raise InputError(f"cannot read {quoted(text)} as a number with a unit, like '100 mm'.{comma}")

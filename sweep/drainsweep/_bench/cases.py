@@ -63,7 +63,10 @@ def _grid(points: int) -> Arrays:
 def _scattered(points: int, **ranges: tuple[float, float]) -> Arrays:
     """Log-uniform in each range."""
     random = np.random.default_rng(0)
-    return {name: np.exp(random.uniform(*np.log(ends), points)) for name, ends in ranges.items()}
+    return {
+        name: np.exp(random.uniform(np.log(low), np.log(high), points))
+        for name, (low, high) in ranges.items()
+    }
 
 
 def _drains(points: int) -> Arrays:

@@ -105,7 +105,9 @@ class _Session:
         module, _, function = entrant.maker.partition(".")
         make = getattr(importlib.import_module(f".{module}", __package__), function)
         solver: Solver = make(threads)
-        inputs = thinned(case.inputs(case.points_at(size)), max(entrant.most * SIZES[size], 16))
+        inputs = case.inputs(case.points_at(size))
+        if entrant.most < math.inf:
+            inputs = thinned(inputs, max(entrant.most * SIZES[size], 16))
         points = math.prod(shape_of(inputs))
         self.solver, self.figures = solver, Figures(points=points)
         self.runs: dict[tuple[int, int], Callable[[], Answer]] = {}  # by points and threads

@@ -51,7 +51,7 @@ def _filling(outputs: int) -> Callable[[int], Solver]:
 
         def solve(inputs: Arrays) -> Answer:
             points = math.prod(shape_of(inputs))
-            arrays = [*(np.empty(points) for _ in range(outputs)), np.empty(points, np.uint8)]
+            arrays: list[Any] = [*(np.empty(points) for _ in range(outputs)), np.empty(points, np.uint8)]
             shares = zip(*(np.array_split(array, threads) for array in arrays), strict=True)
             list(pool.map(lambda parts: [part.fill(1) for part in parts], shares))
             return Answer(tuple(arrays))

@@ -11,23 +11,16 @@ from . import scales
 from .data import Drawn
 from .guides import case_index, case_value, draw_guides
 from .labels import Label, place_labels
-from .sheet import COLOURS, Sheet, inches, new_sheet
+from .sheet import COLOURS, MARKERS, Sheet, inches, new_sheet
 
 LINE_STYLES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.6, 1.2, 1.6)))
-_MOST_MARKED = 12  # with this few points, straight pieces must not pass for a computed curve
+MOST_MARKED = 12  # with this few points, straight pieces must not pass for a computed curve
 
 
 def draw_curves(drawn: Drawn) -> Sheet:
     placement, options = drawn.placement, drawn.placement.options
     across = placement.shown(placement.x)
-    legend = [
-        Line2D([], [], color=colour, linestyle=style, label=drawn.label(placement.styles, index))
-        for index, style, colour in zip(
-            range(drawn.x.shape[1]), LINE_STYLES, ["black"] * 4 if placement.curves else COLOURS, strict=False
-        )
-        if placement.styles
-    ]
-    sheet, panels = new_sheet(drawn, legend, _notes(drawn))
+    sheet, panels = new_sheet(drawn, _legend(drawn), _notes(drawn))
     is_axis = placement.x in placement.along
     xscale = scales.choose_scale(drawn.x, options.xscale, is_axis)
     yscale = scales.choose_scale(drawn.y, options.yscale, beside_linear=xscale == "linear")
@@ -40,6 +33,32 @@ def draw_curves(drawn: Drawn) -> Sheet:
     return sheet
 
 
+def _look(drawn: Drawn, style: int, curve: int) -> dict[str, Any]:
+    """Points along names, such as sites, are not joined."""
+    placement = drawn.placement
+    joined = placement.shown(placement.along[0]).numeric
+    marked = not joined or drawn.x.shape[-1] <= MOST_MARKED
+    marker = MARKERS[(style if joined else style + curve * drawn.x.shape[1]) % len(MARKERS)]
+    return {
+        "color": COLOURS[(curve if placement.curves else style) % len(COLOURS)],
+        "linestyle": LINE_STYLES[style] if joined else "none",
+        "marker": marker if marked else None,
+        "markersize": 3.5 if joined else 5,
+        "zorder": 3,
+    }
+
+
+def _legend(drawn: Drawn) -> list[Any]:
+    """Lines are labelled in place, so only their styles need a key; loose points all need one."""
+    placement = drawn.placement
+    dims = (placement.styles, None if placement.shown(placement.along[0]).numeric else placement.curves)
+    return [
+        Line2D([], [], label=drawn.series_label(dims, at), **_look(drawn, *at))
+        for at in np.ndindex(drawn.x.shape[1], drawn.x.shape[2] if dims[1] else 1)
+        if any(dims)
+    ]
+
+
 def fit_titles(axes: Any) -> None:
     renderer = axes.figure.canvas.get_renderer()
     for side, label in enumerate((axes.xaxis.label, axes.yaxis.label)):
@@ -48,7 +67,7 @@ def fit_titles(axes: Any) -> None:
 
 
 def _notes(drawn: Drawn) -> list[str]:
-    missing = ~np.isfinite(drawn.value)
+    missing = ~np.isfinite(drawn.x + drawn.y)
     causes = [drawn.status_words[code] for code in np.unique(drawn.status[missing]) if code]
     kept = [drawn.status_words[code] for code in np.unique(drawn.status[~missing]) if code]
     return [
@@ -62,23 +81,20 @@ def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
     labels, readout = [], []
     for style, curve in np.ndindex(drawn.x.shape[1:3]):
         x, y, flagged = (array[panel, style, curve] for array in (drawn.x, drawn.y, drawn.status > 0))
-        colour = COLOURS[(curve if placement.curves else style) % len(COLOURS)]
+        look = _look(drawn, style, curve)
         names = [(dim, i) for dim, i in ((placement.curves, curve), (placement.styles, style)) if dim]
         plain = ", ".join(drawn.label(dim, i, plain=True) for dim, i in names)
-        joined = "none" if drawn.dataset[placement.along[0]].dtype.kind not in "fiu" else LINE_STYLES[style]
-        marker = "osD^"[style] if x.size <= _MOST_MARKED or joined == "none" else None
-        look = {"color": colour, "linestyle": joined, "marker": marker, "markersize": 3.5, "zorder": 3}
         if (flagged & np.isfinite(y)).any():
             axes.plot(x, y, linewidth=0.6, markerfacecolor="white", **look)
         axes.plot(x, np.where(flagged, np.nan, y), linewidth=1.6, label=plain, **look)
-        if names:
-            labels.append(Label(drawn.label(*names[0]), np.column_stack([x, y]), colour))
+        if names and look["linestyle"] != "none":
+            labels.append(Label(drawn.label(*names[0]), np.column_stack([x, y]), look["color"]))
         readout.append({"name": plain, "x": _rounded(x), "y": _rounded(y)})
     threshold = drawn.shown.threshold
     if threshold is not None and axes.get_ylim()[0] < threshold < axes.get_ylim()[1]:
         line = np.array([(edge, threshold) for edge in axes.get_xlim()])
         axes.plot(*line.T, color="0.35", linewidth=2.2, zorder=2.5)
-        labels.append(Label(f"{drawn.shown.name} = {threshold:g}", line, "0.2", bold=True))
+        labels.append(Label(drawn.shown.at_threshold, line, "0.2", bold=True))
     if placement.options.case and case_index(drawn, placement.panels) in (None, panel):
         labels += _worked_case(axes, drawn, panel)
     place_labels(axes, labels)

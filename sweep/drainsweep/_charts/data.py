@@ -8,7 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._storage.read import status_words
+from drainkernels._status import EXTRAPOLATED, OK, gravest
+
+from .._storage.read import status_codes, status_words
 from .placement import Placement
 from .words import Shown
 
@@ -42,14 +44,21 @@ class Drawn:
         enough = (n for n in range(3, 15) if len({shown.plain(value, n) for value in values}) == len(values))
         return (shown.plain if plain else shown.equals)(values[index], max(4, next(enough, 4)))
 
+    def series_label(self, dims: tuple[str | None, ...], at: tuple[int, ...]) -> str:
+        return ", ".join(self.label(dim, index) for dim, index in zip(dims, at, strict=True) if dim)
+
 
 def load(placement: Placement) -> Drawn:
     dataset, options, value = placement.dataset, placement.options, placement.value
     for dim in placement.along:
         size, most = dataset.sizes[dim], _MOST_ALONG.get(placement.kind, math.inf)
         if size > most:
-            part = slice(int(most)) if placement.kind == "grid" else slice(None, None, math.ceil(size / most))
-            dataset = dataset.isel({dim: part})
+            parts = {
+                "curves": np.linspace(0, size - 1, int(most)).astype(int),
+                "map": slice(None, None, math.ceil(size / most)),  # netCDF reads two lists point by point
+                "grid": slice(int(most)),
+            }
+            dataset = dataset.isel({dim: parts[placement.kind]})
     if options.difference is not None:
         dataset = dataset.sel({"method": list(options.difference)})
     order = [placement.panels, placement.styles, placement.curves, *placement.along]
@@ -61,8 +70,8 @@ def load(placement: Placement) -> Drawn:
     ]
     judged = [value] if value in judged else judged[:1]
     names = dict.fromkeys([value, placement.x, placement.y, *judged, *({"status"} & set(dataset))])
-    # The status may span axes that the value does not; the cause of a missing value does not depend on them.
-    loaded = dataset.isel({dim: 0 for dim in dataset.dims if dim not in placed})
+    # The status may span axes that the value does not. A few of their points show what is the value's own.
+    loaded = dataset.isel({dim: slice(3) for dim in dataset.dims if dim not in placed})
     loaded = xr.Dataset(
         {name: loaded[name].reset_coords(drop=True) for name in names if name not in loaded.dims}
     ).compute()
@@ -70,6 +79,10 @@ def load(placement: Placement) -> Drawn:
     if placement.kind in ("curves", "map"):
         loaded = loaded.sortby([dim for dim in placement.along if loaded[dim].dtype.kind in "fiu"] or [])
     status = loaded["status"] if "status" in loaded else xr.DataArray(np.uint8(0))
+    status = status.copy(data=status_codes(status.values, len(status_words(status))))
+    if wider := [dim for dim in status.dims if dim not in placed]:
+        status = status.max(wider, keep_attrs=True)
+        status = status.where(loaded[value].isnull() | (status == EXTRAPOLATED), np.uint8(0))
     shown = placement.shown(value)
     values = shown.convert(loaded[value])
     if options.difference is not None:
@@ -80,8 +93,8 @@ def load(placement: Placement) -> Drawn:
         shown = replace(
             shown, name="difference", symbol="", description=words, stored_unit="%", unit="%", threshold=None
         )
-        if "method" in status.dims:  # the lowest code that is not `ok`
-            status = ((status - np.uint8(1)).min("method") + np.uint8(1)).assign_attrs(status.attrs)
+        if "method" in status.dims:
+            status = status.reduce(gravest, "method", keep_attrs=True)
         loaded = loaded.isel(method=1, drop=True)
 
     sizes = {dim or f"_{role}": loaded.sizes.get(dim, 1) for role, dim in enumerate(order)}
@@ -92,7 +105,11 @@ def load(placement: Placement) -> Drawn:
     def axis(name: str) -> Any:
         return spread(values if name == value else placement.shown(name).convert(loaded[name]))
 
-    boundary = [(placement.shown(name), spread(loaded[name])) for name in judged]
+    sound = np.isin(spread(status), (OK, EXTRAPOLATED))  # a reduced value may stand for failed points too
+    boundary = [
+        (placement.shown(name), np.where(sound, placement.shown(name).convert(spread(loaded[name])), np.nan))
+        for name in judged
+    ]
     return Drawn(
         placement, loaded, axis(placement.x), axis(placement.y), spread(values), shown,
         spread(status), status_words(status), next(iter(boundary), None),

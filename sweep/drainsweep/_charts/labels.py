@@ -52,7 +52,7 @@ def place_labels(axes: Any, labels: list[Label], size: float = 8.5) -> None:
 
 def _even(pixels: Points, frame: Points) -> Points:
     """Evenly spaced points on the visible parts of a line."""
-    finite = np.isfinite(pixels).all(axis=1) & (np.abs(pixels) < 1e5).all(axis=1)
+    finite = np.asarray((np.abs(pixels) < 1e5).all(axis=1))
     parts = [np.empty((0, 2))]
     for run in np.split(np.arange(len(pixels)), np.flatnonzero(np.diff(finite)) + 1):
         if run.size and finite[run[0]]:

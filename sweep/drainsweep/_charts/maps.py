@@ -10,7 +10,7 @@ from matplotlib.path import Path
 
 from .._errors import warn
 from . import scales
-from .curves import fit_titles
+from .curves import MOST_MARKED, fit_titles
 from .data import Drawn
 from .guides import COLOUR, case_index, case_value, draw_guides
 from .labels import Label, place_labels
@@ -29,45 +29,62 @@ def draw_map(drawn: Drawn) -> Sheet:
         Patch(facecolor="white", edgecolor="0.3", hatch=_HATCHES[c], label=drawn.status_words[c])
         for c in codes
     ]
-    notes = []
-    if drawn.boundary:
-        judged = drawn.boundary[0]
-        notes.append(f"Thick line: {judged.name} = {judged.threshold:g}. Darker is higher.")
-    sheet, panels = new_sheet(drawn, legend, notes)
+    notes = [f"Thick line: {drawn.boundary[0].at_threshold}. Darker is higher."] if drawn.boundary else []
+    coarse = min(x.size, y.size) <= MOST_MARKED
+    sheet, panels = new_sheet(drawn, legend, notes + ["Interpolated between the dots."] * coarse)
     levels = _levels(drawn)
+    across, up = _Ruler(x, options.xscale), _Ruler(y, options.yscale)
     for index, axes in enumerate(panels):
-        for which, values, wanted, size in zip(
-            "xy", (x, y), (options.xscale, options.yscale), inches(axes), strict=True
-        ):
-            scale = scales.choose_scale(values, wanted, is_axis=True)
-            scales.rule(axes, which, scale, scales.limits(values, scale, tight=True), size)
+        for which, ruler, size in zip("xy", (across, up), inches(axes), strict=True):
+            scales.rule(axes, which, ruler.scale, scales.limits(ruler.values, ruler.scale, tight=True), size)
         axes.set(xlabel=placement.shown(placement.x).title, ylabel=placement.shown(placement.y).title)
         fit_titles(axes)
-        value, status = drawn.value[index, 0, 0].T, drawn.status[index, 0, 0].T
-        labels = _contours(axes, x, y, value, levels, drawn)
+        if coarse:
+            axes.plot(*(grid.ravel() for grid in np.meshgrid(x, y)), "k.", markersize=2, zorder=3)
+        value = up.refine(across.refine(drawn.value[index, 0, 0]).T)
+        labels = _contours(axes, across.fine, up.fine, value, levels, drawn)
+        status = drawn.status[index, 0, 0].T
         for code in (code for code in codes if (status == code).any()):
-            region = axes.contourf(
-                x, y, status == code, [0.5, 1.5], colors="none", hatches=[_HATCHES[code]], zorder=2
-            )
-            region.set(edgecolor="0.3", linewidth=0.5)
+            hatching = {"colors": "none", "hatches": [_HATCHES[code]], "zorder": 2}
+            axes.contourf(x, y, status == code, [0.5, 1.5], **hatching).set(edgecolor="0.3", linewidth=0.5)
         if drawn.boundary:
             shown, values = drawn.boundary
+            judged = up.refine(across.refine(values[index, 0, 0]).T)
             for line in _lines(
-                axes, x, y, values[index, 0, 0].T, [shown.threshold], colors="black", linewidths=2.4
+                axes, across.fine, up.fine, judged, [shown.threshold], colors="k", linewidths=2.4
             ):
-                labels.append(Label(f"{shown.name} = {shown.threshold:g}", line, bold=True))
+                labels.append(Label(shown.at_threshold, line, bold=True, optional=True))
         if options.case and case_index(drawn, placement.panels) in (None, index):
-            labels += _worked_case(axes, drawn, x, y, value)
+            labels += _worked_case(axes, drawn, across.fine, up.fine, value)
         place_labels(axes, labels, 8)
     return sheet
 
 
-def _levels(drawn: Drawn) -> Any:
-    if drawn.placement.options.levels is not None:
-        return np.unique(
-            drawn.shown.convert(np.array([drawn.shown.read(v) for v in drawn.placement.options.levels]))
+class _Ruler:
+    """An axis subdivided in the scale drawn: Matplotlib would interpolate a log axis linearly."""
+
+    def __init__(self, values: Any, wanted: str | None) -> None:
+        self.values, self.scale = values, scales.choose_scale(values, wanted, is_axis=True)
+        steps = np.arange(values.size)
+        self.at = np.linspace(0, steps[-1], steps[-1] * max(1, 120 // values.size) + 1)
+        is_log = self.scale == "log" and values.min() > 0
+        self.fine = (
+            np.exp(np.interp(self.at, steps, np.log(values))) if is_log else np.interp(self.at, steps, values)
         )
+
+    def refine(self, array: Any) -> Any:
+        """Along the first dimension."""
+        below, above = array[np.floor(self.at).astype(int)], array[np.ceil(self.at).astype(int)]
+        return below + (above - below) * (self.at % 1)[:, None]
+
+
+def _levels(drawn: Drawn) -> Any:
     finite = drawn.value[np.isfinite(drawn.value)]
+    if (asked := drawn.placement.levels()) is not None:
+        if finite.size and not ((asked > finite.min()) & (asked < finite.max())).any():
+            span = f"{number(finite.min())} to {drawn.shown.amount(finite.max())}"
+            warn(f"no level lies among the map's values, {span}. Bare numbers are SI.")
+        return asked
     if finite.size == 0 or np.ptp(finite) <= 1e-9 * np.abs(finite).max():
         return np.array([])
     # Values that plunge at the edge of a failed region must not claim most of the levels.

@@ -9,16 +9,15 @@ from matplotlib.textpath import TextPath
 from . import scales
 from .curves import fit_titles
 from .data import Drawn
-from .sheet import COLOURS, Sheet, inches, new_sheet
+from .sheet import COLOURS, MARKERS, Sheet, inches, new_sheet
 from .words import number, one_line, without_math
 
 _MOST_NAMED = 50
-_MARKERS = "osD^vP*X<>"
 
 
 def _names(drawn: Drawn, name: str, values: Any) -> list[str]:
     shown = drawn.placement.shown(name)
-    return [shown.amount(value) if shown.numeric else one_line(value, 40) for value in values]
+    return [shown.plain(value) if shown.numeric else one_line(value, 40) for value in values]
 
 
 def _widest(names: list[str]) -> float:
@@ -39,7 +38,7 @@ def _name_ticks(axis: Any, names: list[str], **look: Any) -> None:
 
 def _marker(index: int) -> dict[str, Any]:
     return {
-        "marker": _MARKERS[index % len(_MARKERS)],
+        "marker": MARKERS[index % len(MARKERS)],
         "color": COLOURS[index % len(COLOURS)],
         "markerfacecolor": "none" if index else None,
         "markeredgewidth": 1.2,
@@ -61,12 +60,7 @@ def draw_ranking(drawn: Drawn) -> Sheet:
     looks = [_marker(index) for index in range(len(series))]
     dims = (placement.styles, placement.curves)
     legend = [
-        Line2D(
-            [],
-            [],
-            label=", ".join(drawn.label(dim, i) for dim, i in zip(dims, at, strict=True) if dim),
-            **look,
-        )
+        Line2D([], [], label=drawn.series_label(dims, at), **look)
         for at, look in zip(series, looks, strict=True)
         if any(dims)
     ]
@@ -101,8 +95,9 @@ def draw_grid(drawn: Drawn) -> Sheet:
     placement = drawn.placement
     columns = _names(drawn, placement.x, drawn.x[0, 0, 0, :, 0])
     rows = _names(drawn, placement.y, drawn.y[0, 0, 0, 0])
+    unit = "" if drawn.shown.unit == "1" else f", {drawn.shown.unit}"
     notes = [
-        f"Cells: {drawn.shown.description}."
+        f"Cells: {drawn.shown.description}{unit}."
         + (" A dash marks no value." if np.isnan(drawn.value).any() else "")
     ]
     for dim, names in ((placement.x, columns), (placement.y, rows)):
@@ -113,6 +108,7 @@ def draw_grid(drawn: Drawn) -> Sheet:
     sheet, panels = new_sheet(drawn, [], notes, _widest(rows) + 0.3, max(0.8, 0.27 * len(rows)), below)
     finite = drawn.value[np.isfinite(drawn.value)]
     low, high = (min(finite.min(), 0), finite.max()) if finite.size else (0, 1)
+    is_share = not drawn.shown.symbol and 0.1 <= max(high, -low) < 10  # such as a Sobol index
     for panel, axes in enumerate(panels):
         value = drawn.value[panel, 0, 0].T
         edges = (np.arange(len(names) + 1) - 0.5 for names in (columns, rows))
@@ -124,8 +120,6 @@ def draw_grid(drawn: Drawn) -> Sheet:
         _name_ticks(axes.yaxis, rows)
         font = min(8.5, 24 * inches(axes)[0] / len(columns))
         for (row, column), cell in np.ndenumerate(value):
-            text = (
-                "–" if np.isnan(cell) else f"{cell:z.2f}" if 0.1 <= max(high, -low) < 10 else number(cell, 3)
-            )
+            text = "–" if np.isnan(cell) else f"{cell:z.2f}" if is_share else number(cell, 3)
             axes.text(column, row, text.replace("-", "−"), ha="center", va="center", size=font)
     return sheet

@@ -2,7 +2,7 @@
 check a chart before anything is computed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,17 @@ class Placement:
     def shown(self, name: str) -> Shown:
         return Shown.of(self.dataset[name], self.options.units)
 
+    def levels(self) -> Any:
+        """The contours asked for, in the unit shown; a difference is in percent."""
+        levels, shown = self.options.levels, self.shown(self.value)
+        if levels is None:
+            return None
+        if np.ndim(levels) != 1 or not len(levels):
+            raise InputError(f"levels takes a list of values, not {quoted(levels)}.")
+        if self.options.difference:
+            shown = replace(shown, stored_unit="%", unit="%")
+        return np.unique(shown.convert(np.array([replace(shown, name="levels").read(one) for one in levels])))
+
 
 def position(axis: xr.DataArray, wanted: Any, units: Mapping[str, str]) -> int:
     """The index of a value on an axis: 0.3 finds 0.30000000000000004."""
@@ -71,8 +82,9 @@ def position(axis: xr.DataArray, wanted: Any, units: Mapping[str, str]) -> int:
     nearest = int(np.argmin(distance))
     if not distance[nearest] <= max(6e-4 * abs(target), 1e-12 * np.abs(values).max()):
         near = shown.convert(np.sort(values[np.argsort(distance)[:6]]))
+        si = " Bare numbers are SI." if shown.unit != shown.stored_unit else ""
         raise InputError(
-            f"{axis.name} has no value {quoted(wanted)}. The nearest: {listed(map(shown.amount, near))}."
+            f"{axis.name} has no value {quoted(wanted)}. The nearest: {listed(map(shown.amount, near))}.{si}"
         )
     return nearest
 
@@ -100,10 +112,10 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
     )
     dataset = _selected(dataset, options)
 
-    if z is None and dataset[y].dtype.kind not in "fiub":
+    if z is None and not Shown.of(dataset[y], {}).numeric:
         x, y = y, x
     value = z or y
-    if x == y or dataset[value].dtype.kind not in "fiub":
+    if x == y or not Shown.of(dataset[value], {}).numeric or "flag_meanings" in dataset[value].attrs:
         raise InputError(
             f"cannot draw {value} over {x}: choose an output to draw, and something else to draw it over."
         )
@@ -149,7 +161,7 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
     dataset = dataset.isel(
         {dim: 0 for dim in spanned if dataset.sizes[dim] == 1 and dim not in (*along, *roles.values())}
     )
-    numeric = all(dataset[name].dtype.kind in "fiub" for name in (x, y))
+    numeric = all(Shown.of(dataset[name], {}).numeric for name in (x, y))
     kind = ("map" if numeric else "grid") if z else ("curves" if numeric else "ranking")
     if kind == "map" and min(dataset.sizes[dim] for dim in along) < 2:
         raise InputError(f"a map needs at least two values of {x} and of {y}.")
@@ -157,6 +169,7 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
         dataset, options, kind, x, y, value, tuple(along), *map(roles.get, ("curves", "styles", "panels"))
     )
     _check_case(placement)
+    placement.levels()
     return placement
 
 
@@ -165,6 +178,8 @@ def _selected(dataset: xr.Dataset, options: Options) -> xr.Dataset:
     for name, wanted in options.select.items():
         if name not in dataset.dims and not (name in dataset.coords and dataset[name].ndim == 0):
             raise unknown("axis in select:", name, dataset.dims)
+        if name in dataset.dims and not any(name in array.dims for array in dataset.data_vars.values()):
+            raise InputError(f"select: no output here runs over {name}, so it cannot be fixed. Leave it out.")
         many = np.ndim(wanted) > 0
         found = [position(dataset[name], one, options.units) for one in (wanted if many else [wanted])]
         if not found:

@@ -34,6 +34,7 @@ STYLE: Any = {
 }
 # Okabe and Ito's colours for colour-blind readers, without those too pale for a line.
 COLOURS = ("#000000", "#0072B2", "#D55E00", "#007A59", "#A8508A", "#8F6400")
+MARKERS = "osD^vP*X<>"
 
 
 class Sheet(Figure):

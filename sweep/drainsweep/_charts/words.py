@@ -53,8 +53,11 @@ class Shown:
         # A drawn rule looks the same in every viewer; an accent depends on the viewer's fonts.
         symbol = str(attributes.get("symbol", "")).replace(r"\bar", r"\overline")
         description = str(attributes.get("long_name", name))
+        threshold = attributes.get("threshold")
+        threshold = None if threshold is None else float(_units.convert(threshold, stored, unit))
+        is_id = array.dtype.kind in "iu" and name in array.coords and "units" not in attributes
         return cls(
-            name, symbol, description, stored, unit, attributes.get("threshold"), array.dtype.kind in "fiub"
+            name, symbol, description, stored, unit, threshold, array.dtype.kind in "fiub" and not is_id
         )
 
     def convert(self, values: Any) -> Any:
@@ -77,6 +80,10 @@ class Shown:
 
     def amount(self, shown_value: Any, digits: int = 4) -> str:
         return f"{number(shown_value, digits)} {_units.pretty(self.unit)}".strip()
+
+    @property
+    def at_threshold(self) -> str:
+        return f"{self.name} = {self.amount(self.threshold)}"
 
     def equals(self, shown_value: Any, digits: int = 4) -> str:
         """Mathtext for a number; for a name, the name alone."""

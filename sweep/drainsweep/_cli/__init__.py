@@ -1,5 +1,6 @@
 """The command line. Commands import what they need themselves, so that `--help` loads none of it."""
 
+import gc
 import sys
 import warnings
 from pathlib import Path
@@ -117,7 +118,7 @@ def chart(
         Path | None, Option("--out", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
     ] = None,
 ) -> None:
-    """Draw a chart from a stored result. With no options, redraw its config's charts."""
+    """Draw a chart from a stored result. Without --x and --y, redraw its config's charts."""
     from .charting import chart_and_tell
 
     names = {"x": x, "y": y, "z": z, "curves": curves, "panels": panels, "styles": styles}
@@ -159,3 +160,5 @@ def main() -> None:
         plain = isinstance(error, OSError) and error.strerror and not error.filename
         print(f"error: {error.strerror if plain and isinstance(error, OSError) else error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # collecting Numba's objects would add a third of a second to every exit

@@ -1,6 +1,7 @@
 """`drainsweep chart`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from .._engine.inputs import about
 from .._storage.read import open_result
 from .._study.run import chart_paths
 from .._study.source import stored_config
-from .text import read_pairs
+from .text import read_list, read_pairs
 
 
 def chart_and_tell(
@@ -31,24 +32,24 @@ def chart_and_tell(
             picks[name] = value.split(",") if "," in value and not is_name else value
         options = Options(
             difference=difference.split(",") if difference else None,
-            levels=levels.split(",") if levels else None,
+            levels=read_list(levels) if levels else None,
             select=picks,
             case=read_pairs(case) or None,
             units=read_pairs(units),
             **given,
         )
-        config = (
-            stored_config(result) if options == Options() and "drainsweep_config" in result.attrs else None
-        )
-        if config and config.charts and not (out and out.suffix):
-            paths = chart_paths(config, out or path.parent, path.stem)
-            jobs = [(chart.options(), own) for chart, own in zip(config.charts, paths, strict=True)]
+        amends = options.x is None and options.y is None and "drainsweep_config" in result.attrs
+        config = stored_config(result) if amends else None
+        if config and config.charts:
+            changes = {key: value for key, value in vars(options).items() if value}
+            own = [replace(chart.options(), **changes) for chart in config.charts]
+            paths = [[out]] if out and out.suffix else chart_paths(config, out or path.parent, path.stem)
+            jobs = list(zip(own, paths, strict=False))
         else:
-            options = config.charts[0].options() if config and config.charts else options
             name = f"{path.stem}-{options.z or options.y}.png"
-            target = path.with_name(name) if out is None else out if out.suffix else out / name
-            format_of(target)
-            jobs = [(options, [target])]
+            jobs = [(options, [path.with_name(name) if out is None else out if out.suffix else out / name])]
+        if out and out.suffix:
+            format_of(out)
         for options, targets in jobs:
             figure = draw(result, options)
             for target in targets:

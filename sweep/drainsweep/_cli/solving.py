@@ -10,7 +10,7 @@ from .._engine.sweep import sweep
 from .._models import model_named
 from .._quantities import QUANTITIES
 from .._units import convert, pretty
-from .text import aligned, read_pairs
+from .text import aligned, read_list, read_pairs
 
 
 def solve_and_tell(
@@ -27,7 +27,7 @@ def solve_and_tell(
         solve_for=unknown,
         outputs=None,
         chunks=None,
-        sizes=sizes.split(",") if sizes else None,
+        sizes=read_list(sizes) if sizes else None,
         **inputs,
     ).compute()
     # The last method is the most exact.

@@ -1,5 +1,6 @@
 """Reads NAME=VALUE arguments, and writes plain tables."""
 
+import re
 from collections.abc import Sequence
 
 from .._errors import InputError
@@ -20,6 +21,13 @@ def read_pairs(words: Sequence[str]) -> dict[str, str]:
         else:
             raise InputError(f"expected NAME=VALUE, like diameter=100mm, not {word!r}.")
     return pairs
+
+
+def read_list(text: str) -> list[str]:
+    """In `50,80,100mm` the unit is that of all three."""
+    *items, last = text.split(",")
+    unit = re.sub(r"^[\s\d.+-]+(?:[eE][+-]?\d+)?", "", last)
+    return [*(item + unit if re.fullmatch(r"[\s\d.+-]+", item) else item for item in items), last]
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:

@@ -79,6 +79,8 @@ def read_input(quantity: Quantity, value: Any) -> Input:
 
 def in_unit(value: Any, unit: str) -> tuple[Floats, bool]:
     """A new array of `value` in `unit`, and whether the value was bare numbers."""
+    if isinstance(value, xr.DataArray | xr.Variable):
+        value = Measured(value.data, value.attrs["units"]) if value.attrs.get("units") else value.data
     if isinstance(value, Measured):
         _units.factor(value.unit, unit)
         return np.asarray(_units.convert(in_unit(value.values, value.unit)[0], value.unit, unit)), False
@@ -138,7 +140,9 @@ def _read_data_array(quantity: Quantity, array: xr.DataArray) -> Input:
 
 
 def _with_unit(value: float, unit: str) -> str:
-    return f"{value:g} {_units.pretty(unit)}".strip()
+    # Rounded, a value just past a limit would look as if it were on it.
+    digits = repr(float(value)) if 0 < abs(value - 1) < 1e-5 else f"{value:g}"
+    return f"{digits} {_units.pretty(unit)}".strip()
 
 
 def _warn_if_implausible(quantity: Quantity, values: Floats, bare: bool) -> None:

@@ -1,7 +1,9 @@
 """A request: a model with checked inputs, the dimensions that they span, and the labels on those."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,8 +16,8 @@ from .._errors import InputError, warn
 from .._models import model_named
 from .._models.records import Model, Stage
 from .._quantities import QUANTITIES
-from .inputs import Input, read_input
-from .recipe import Recipe, check_names, checked_methods, make_recipe
+from .inputs import LARGEST_COPIED, Input, read_input
+from .recipe import Recipe, check_names, checked_methods, make_recipe, names_from
 
 MOST_POINTS = 10**12
 
@@ -40,7 +42,10 @@ class Request:
         }
         for name, given in self.inputs.items():
             attributes = {**QUANTITIES[name].attributes(), **given.attributes}
-            coordinates[name] = xr.Variable(given.dims, given.values, attributes, fastpath=True)
+            # Editing a coordinate in place must not reach the values that lazy outputs are computed from.
+            values = given.values.copy() if given.values.size <= LARGEST_COPIED else given.values.view()
+            values.flags.writeable = values.flags.owndata
+            coordinates[name] = xr.Variable(given.dims, values, attributes, fastpath=True)
         return {**coordinates, **self.labels}
 
 
@@ -50,15 +55,19 @@ def make_request(
     model = model_named(model_name)
     methods = checked_methods(model, method)
     values = {name: value for name, value in values.items() if value is not None}
+    check_names(model, (), solve_for)
     spare = _spare_columns(model, solve_for, values)
     given = {name: value for name, value in values.items() if name not in spare}
     check_names(model, given, solve_for)
     on_sale = _read_sizes(model, solve_for, sizes)
     if on_sale is None and outputs is not None and "diameter_selected" in np.ravel(outputs):
         raise InputError("the output diameter_selected needs sizes: the inner diameters on sale.")
-    recipe = make_recipe(
-        model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else []
-    )
+    if on_sale and outputs is not None:
+        outputs = list(dict.fromkeys([*names_from(outputs, "outputs"), *NextSize.outputs]))
+    with _naming_columns(given):
+        recipe = make_recipe(
+            model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else []
+        )
     inputs = {name: read_input(model.quantity(name), value) for name, value in given.items()}
     inputs |= {name: Input(np.array(value), ()) for name, value in recipe.defaults.items()}
     _check_order(model, inputs)
@@ -89,6 +98,19 @@ def check_points(points: int) -> None:
             f"a grid of {points:.3g} points is past the limit of {MOST_POINTS:.0e}. "
             "Use fewer values on the longest axes, or split the study."
         )
+
+
+@contextmanager
+def _naming_columns(given: Mapping[str, Any]) -> Iterator[None]:
+    """A message may be about an input that the user never typed, since a table's header implied it."""
+    try:
+        yield
+    except InputError as error:
+        for name in re.findall(r"\w+", str(error).partition("Choose from")[0]):
+            if header := getattr(given.get(name), "attrs", {}).get("source_column"):
+                remedy = f"columns = {{ {header!r} = 'label' }} leaves it out"
+                raise InputError(f"{error} ({name} is the column {header!r}; {remedy}.)") from None
+        raise
 
 
 def _spare_columns(model: Model, solve_for: str | None, values: Mapping[str, Any]) -> dict[str, xr.DataArray]:
@@ -149,7 +171,9 @@ def _labels(
     candidates |= {f"{name}_given": column.variable for name, column in spare.items()}
     labels: dict[str, xr.Variable] = {}
     for name, variable in candidates.items():
-        if name in inputs and (name in dims or np.array_equal(variable.values, inputs[name].values)):
+        if name in inputs and (
+            name in dims or variable.equals(xr.Variable(inputs[name].dims, inputs[name].values))
+        ):
             continue
         if all(dims.get(str(dim)) == size for dim, size in variable.sizes.items()):
             while name in taken or name in labels or (name in dims and variable.dims != (name,)):

@@ -31,6 +31,9 @@ def sweep(
     unknown of a design, and `sizes` the diameters on sale. `chunks` is the points in a block, or
     block lengths by dimension. Raises `InputError` for bad input, before any computing.
 
+    A DataArray of over 131,072 values is not copied: leave it unchanged until the result is computed.
+    Pick one method with `result.sel({"method": "full"})`; xarray keeps the keyword `method` for itself.
+
     >>> result = sweep("transit_limit", zeta=[5, 100], A=2).compute()
     >>> result.V_tr_max.values.round(4)
     array([0.1787, 0.118 ])

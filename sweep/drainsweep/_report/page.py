@@ -14,6 +14,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from drainkernels._status import gravest
+
 from .._charts.sheet import rendered
 from .._charts.words import Shown, number
 from .._storage.destination import replacing
@@ -26,13 +28,15 @@ Table = dict[str, Any]
 
 
 def report(
-    result: xr.Dataset | str | os.PathLike[str],
+    result: xr.Dataset | xr.DataArray | str | os.PathLike[str],
     path: str | os.PathLike[str],
     charts: Sequence[Figure] = (),
     *,
     title: str | None = None,
 ) -> Path:
     """Write one HTML file that opens offline: inputs, `charts`, statuses, sites and how to reproduce it."""
+    if isinstance(result, xr.DataArray):
+        result = result.to_dataset(name=result.name or "value")
     with nullcontext(result) if isinstance(result, xr.Dataset) else open_result(result) as dataset:
         write_report(dataset, Path(path), charts, title, count_statuses(dataset), None)
     return Path(path)
@@ -58,7 +62,11 @@ def write_report(
         attributes=dataset.attrs,
         spec=spec,
         methods=", ".join(np.ravel(spec.get("method", []))),
-        inputs=[_input_row(dataset[name]) for name in spec.get("inputs", ()) if name in dataset.coords],
+        inputs=[
+            _input_row(dataset[name], spec.get("sensitivity", {}))
+            for name in spec.get("inputs", ())
+            if name in dataset.coords
+        ],
         charts=[{"svg": _inline_svg(chart), "readout": getattr(chart, "readout", [])} for chart in charts],
         statuses=statuses,
         sites=_site_table(dataset),
@@ -76,7 +84,7 @@ def _inline_svg(chart: Figure) -> str:
     return re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
 
 
-def _input_row(array: xr.DataArray) -> list[str]:
+def _input_row(array: xr.DataArray, study: dict[str, Any]) -> list[str]:
     shown = Shown.of(array, {})
     values = shown.convert(array.values.ravel())
     known = values[np.isfinite(values)]
@@ -84,8 +92,22 @@ def _input_row(array: xr.DataArray) -> list[str]:
         text = ", ".join(map(_cell, values[:8].tolist()))
     else:
         text = f"{values.size:,} values from {number(known.min())} to {number(known.max())}"
+    if shown.name in study.get("uncertain", ()):
+        text = f"{_distribution(study['uncertain'][shown.name])} in SI; own value {text}"
+    elif shown.name in study.get("factors", ()):
+        text += f", times {_distribution(study['factors'][shown.name])}"
     source = f"column “{array.attrs['source_column']}”" if "source_column" in array.attrs else ""
     return [shown.name, shown.description, text, pretty(shown.unit), source]
+
+
+def _distribution(record: dict[str, Any] | None) -> str:
+    if record is None:
+        return "a distribution of the user's own"
+    arguments = [
+        *map(number, record["args"]),
+        *(f"{key}={number(value)}" for key, value in record["kwds"].items()),
+    ]
+    return f"scipy.stats.{record['scipy']}({', '.join(arguments)})"
 
 
 def _cell(value: Any) -> str:
@@ -99,6 +121,9 @@ def _site_table(dataset: xr.Dataset) -> Table | None:
     part = dataset.drop_dims({"output", "parameter", "quantile"} & set(dataset.dims)).isel(
         site=slice(_MOST_ROWS)
     )
+    if "status" in part and part["status"].size > 8 * part.sizes["site"]:  # then each site's gravest
+        others = [dim for dim in part["status"].dims if dim != "site"]
+        part["status"] = part["status"].reduce(gravest, others, keep_attrs=True)
     narrow = [name for name, array in part.data_vars.items() if array.size <= 8 * part.sizes["site"]]
     part = part[narrow].drop_vars([name for name, array in part[narrow].coords.items() if array.ndim == 0])
     if "site" not in part.dims:
@@ -118,14 +143,14 @@ def _site_table(dataset: xr.Dataset) -> Table | None:
 
 def _ranking(dataset: xr.Dataset) -> Table | None:
     """For each case and output, the parameters in the order of their total index."""
-    if "total_order" not in dataset:
+    needed = ["total_order", "total_order_high", "constant", "unranked"]
+    if not set(needed) <= set(dataset) or "parameter" not in dataset.dims:
         return None
+    dataset = dataset[needed] if "output" in dataset.dims else dataset[needed].expand_dims("output")
     total = dataset["total_order"].transpose(..., "output", "parameter")
     dims, rows = total.dims[:-1], []
     for _, index in zip(range(_MOST_ROWS), np.ndindex(total.shape[:-1]), strict=False):
-        case = dataset[["total_order", "total_order_high", "constant", "unranked"]].isel(
-            dict(zip(dims, index, strict=True))
-        )
+        case = dataset.isel(dict(zip(dims, index, strict=True)))
         values, errors = case["total_order"].values, (case["total_order_high"] - case["total_order"]).values
         ranked = [
             f"{case['parameter'].values[i]} {values[i]:.2f} ± {errors[i]:.2f}" for i in np.argsort(-values)

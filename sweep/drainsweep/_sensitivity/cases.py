@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drainkernels._status import EXTRAPOLATED, OK
+from drainkernels._status import EXTRAPOLATED, OK, gravest
 
 from .._engine.plan import Block, Plan
 from .._quantities import QUANTITIES
@@ -99,7 +99,7 @@ class Cases:
             [estimators.quantiles(output, self.levels) for output in values], axis=1
         )
         result["failed_samples"] = np.count_nonzero(failed, axis=1)
-        result["sample_status"] = np.min(status - np.uint8(1), axis=1) + np.uint8(1)  # `ok` wraps round
+        result["sample_status"] = gravest(status, axis=1)
         if self.judged_by:
             judged = found[self.judged_by].reshape(shape)[:, :2]
             result["probability_effective"] = np.mean(

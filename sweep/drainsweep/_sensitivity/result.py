@@ -47,7 +47,7 @@ def assemble(
         found["probability_effective"][invalid] = np.nan
 
     def variable(values: Any, dims: tuple[str, ...], described: Mapping[str, Any]) -> xr.Variable:
-        values = np.moveaxis(values, 0, -1).reshape(*values.shape[1:], *request.dims.values())
+        values = np.moveaxis(values, 0, -1).reshape((*values.shape[1:], *request.dims.values()))
         return xr.Variable((*dims, *request.dims), values, dict(described))
 
     variables = {

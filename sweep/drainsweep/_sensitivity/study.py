@@ -18,7 +18,7 @@ from .._engine.describe import dataset_attributes
 from .._engine.inputs import Input, about, read_input
 from .._engine.plan import Plan
 from .._engine.request import Request, make_request
-from .._errors import InputError, listed, unknown
+from .._errors import InputError, listed, unknown, warn
 from .._memory import reuse_freed_blocks
 from .._models import model_named
 from .._quantities import QUANTITIES
@@ -140,10 +140,13 @@ def prepare(
         name: float(d.quantiles(np.array([0.5]))[0]) for name, d in replacing.items() if name not in inputs
     }
     request = make_request(model, method, solve_for, outputs, sizes, {**inputs, **medians})
-    for name in (name for name in scaling if name not in request.inputs):
-        raise InputError(
-            f"factors scales {name}, so {name} must be among the inputs. Give it, or use uncertain."
-        )
+    for name, distribution in scaling.items():
+        if name not in request.inputs:
+            ways = [way for way in request.model.stand_ins if way.target == name and way.needs[0] in inputs]
+            remedy = f"Scale {listed(ways[0].needs, 'or')} instead" if ways else "Give it, or use uncertain"
+            raise InputError(f"factors scales {name}, so {name} must be among the inputs. {remedy}.")
+        if not 0.1 <= (median := distribution.quantiles(np.array([0.5]))[0]) <= 10:
+            warn(f"the factor on {name} is typically {median:g}. Factors lie around 1: 20% more is 1.2.")
     for name in (name for name in replacing if name in inputs):
         read_input(request.model.quantity(name), replacing[name].quantiles(np.array([0.5])))
     if clashes := [dim for dim in request.dims if dim in RESERVED]:

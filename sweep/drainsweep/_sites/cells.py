@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .. import _units
 from .._errors import InputError, quoted
 from .._quantities import Quantity
-from .grid import Cell
+from .rows import Cell
 
 _CELL = re.compile(
     r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*)[\d.,]*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL | re.ASCII
@@ -49,7 +49,8 @@ def marks_of(columns: Iterable[Sequence[Cell]], delimiter: str, decimal: str | N
         return Marks(
             "unclear" if point else "decimal", "unclear" if not point or delimiter == ";" else "decimal"
         )
-    return Marks("thousands" if point and delimiter == "," else "unclear", "decimal")
+    point_alone = "unclear" if delimiter == ";" and not point else "decimal"
+    return Marks("thousands" if point and delimiter == "," else "unclear", point_alone)
 
 
 def split_cell(cell: Cell, marks: Marks) -> tuple[float, str]:
@@ -72,7 +73,7 @@ def split_cell(cell: Cell, marks: Marks) -> tuple[float, str]:
         digits = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     number = digits.replace(",", ".") + exponent
     # ¼ and 10² would read as 1/4 and 102.
-    if not re.fullmatch(_units.NUMBER, number) or re.match(r"[^a-zA-Z]*\d[²³¹⁰-⁻]", cell):
+    if not re.fullmatch(_units.NUMBER, number) or _units.RAISED.match(cell):
         raise Unreadable("is not a number")
     if rest and (not _units.parse(rest) or not re.match(r"[^\W\d_]|[\"'%(\[]", rest)):
         raise Unreadable("is not a single number")
@@ -87,9 +88,8 @@ def read_column(
     An `InputError` carries the index of its cell as a second argument.
     """
     ratio = _units.factor(unit or quantity.unit, quantity.unit, mangled=True)
-    if marks.point == "decimal" and _PLAIN.fullmatch(
-        "\n".join(cell for cell in cells if isinstance(cell, str))
-    ):
+    text = "\n".join(cell for cell in cells if isinstance(cell, str))
+    if (marks.point == "decimal" or "." not in text) and _PLAIN.fullmatch(text):
         try:
             return _units.scaled(np.array(cells, dtype=np.float64), ratio), {}, []
         except ValueError:

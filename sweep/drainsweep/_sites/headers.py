@@ -97,9 +97,13 @@ def unit_of(header: str, name: str) -> str:
     known = meaning_of(header)
     if known and known.name == name:
         return known.unit
-    text = _units.repair_text(header)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _units.repair_text(header))
     for gap in re.finditer(r"[\W_]+", text):
         if (unit := bare_unit(text[gap.start() :])) and fits(unit, name):
-            return unit
-    bracket = _BRACKETED.search(text)
-    return bare_unit(bracket[0]) if bracket else ""
+            # A scale before the unit, as in `100 ft`, makes it one that cannot be read.
+            scale = re.search(r"(?i)(?:10(?:0+|\W*\d+)?|1e\W?\d+|тис|thousands?)$", text[: gap.start()])
+            return bare_unit(text[scale.start() :]) if scale else unit
+    if bracket := _BRACKETED.search(text):
+        return bare_unit(bracket[0])
+    words = re.split(r"[\s_,]+", text)[1:]
+    return next((word for word in words if len(word) > 1 and word != "in" and fits(word, name)), "")

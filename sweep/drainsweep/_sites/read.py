@@ -12,18 +12,20 @@ import xarray as xr
 
 from .. import _units
 from .._engine.inputs import about
-from .._errors import InputError, listed, quoted, unknown, warn
+from .._errors import InputError, quoted, warn
 from .._models import MODELS
 from .._quantities import QUANTITIES
 from .cells import Marks, marks_of, read_column
-from .grid import Cell, Grid, read_grid, text_of
-from .headers import INPUTS, bare_unit, fits, meaning_of, squashed, unit_of
+from .columns import column_called, find_column, input_columns, stated_units, unit_column
+from .grid import Grid, read_grid, second_header
+from .headers import meaning_of, squashed
+from .rows import Cell, is_number, text_of
 
 _ID_HEADERS = (
     *("site", "sitename", "siteid", "name", "fieldname", "field", "fieldid"),
     *("ділянка", "назва", "поле", "uniqueid", "id", "plot", "location"),
 )
-_LABEL = "label"  # in `columns`, keeps a column from being an input
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "разом", "всього", "усього", "середнє")
 _MOST_REPORTED = 10
 
 
@@ -46,143 +48,53 @@ def read_sites(
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
-    mapped = {squashed(str(word)) for pair in (columns or {}).items() for word in pair}
+    for option, pairs in (("columns", columns or {}), ("units", units or {})):
+        if not isinstance(pairs, Mapping) or not all(
+            isinstance(word, str) for word in (*pairs, *pairs.values())
+        ):
+            raise InputError(f"{option} maps names to text, not {quoted(pairs)}.")
+    mapped = [word for pair in (columns or {}).items() for word in pair]
+
+    def names_an_input(text: str) -> bool:
+        return bool(meaning_of(text)) or any(find_column(word, [text]) for word in mapped)
+
     with about(path):
-        grid = read_grid(
-            Path(path).expanduser(),
-            sheet,
-            encoding,
-            lambda text: bool(meaning_of(text)) or squashed(text) in mapped,
-        )
-        named = None if id is None else _column_called(id, grid.header, "id")
-        places = _input_columns(grid.header, columns or {}, named)
-        stated = _stated_units(grid, places, units or {})
+        grid = read_grid(Path(path).expanduser(), sheet, encoding, names_an_input)
+        named = None if id is None else column_called(id, grid.header, "id")
+        places = input_columns(grid.header, columns or {}, named)
+        stated = stated_units(grid, places, units or {})
         if not grid.rows:
             raise InputError("the table has a header but no sites.")
         cells = list(itertools.zip_longest(grid.header, *(row for _, row in grid.rows), fillvalue=""))
         cells = [column[1:] for column in cells]
+        for name, place in places.items():
+            if (beside := unit_column(grid.header, name)) is not None:
+                with_units = zip(cells[place], cells[beside], strict=True)
+                cells[place] = tuple(f"{text_of(cell)} {text_of(unit)}".strip() for cell, unit in with_units)
         marks = marks_of((cells[place] for place in places.values()), grid.delimiter, decimal)
         problems: dict[int, list[str]] = {}
         variables = {
             name: _read_input(grid, name, place, cells[place], stated[name], marks, problems)
             for name, place in places.items()
         }
-    _reject_shifted_rows(grid, variables, problems)
+        _reject_false_sites(grid, places, variables, problems)
     coordinates = _labels(grid, cells, set(places.values()), named)
+    for (number, _), name in zip(grid.rows[-3:], coordinates["site"].values[-3:], strict=True):
+        if squashed(name) in _SUMMARIES:
+            warn(
+                f"{path}: row {number}, {name!r}, is computed as a site. Delete it if it sums up the others."
+            )
     if problems:
         texts = np.full(len(grid.rows), "", dtype=object)
         for index, faults in problems.items():
             texts[index] = f"row {grid.rows[index][0]}, {'; '.join(faults)}"
-        coordinates["problem"] = xr.Variable("site", texts, {"long_name": "why the row is invalid"})
+        coordinates["problem"] = xr.Variable("site", texts, {"long_name": "cells that cannot be used"})
         shown = "\n  ".join(texts[sorted(problems)[:_MOST_REPORTED]])
         more = len(problems) - _MOST_REPORTED
         rest = f"\n  and {more:,} more: see the result's column `problem`." if more > 0 else ""
         warn(f"{path}: {len(problems):,} of {texts.size:,} sites have an unusable cell:\n  {shown}{rest}")
     table = xr.Dataset(variables, coordinates)
     return {name: table[name] for name in variables}
-
-
-def _find_column(word: str, header: Sequence[str]) -> list[int]:
-    """An exact header; failing that, any case and punctuation; failing that, without its unit."""
-    for spelling in (str.strip, squashed, lambda text: squashed(re.split(r"[(\[,]", text)[0])):
-        if found := [
-            place for place, text in enumerate(header) if text and spelling(text) == spelling(word) != ""
-        ]:
-            return found
-    return []
-
-
-def _column_called(word: str, header: Sequence[str], option: str) -> int:
-    found = _find_column(str(word), header)
-    if len(found) > 1:
-        raise InputError(f"{option}: {len(found)} columns are called {word!r}. Rename all but one.")
-    if not found:
-        raise unknown(f"column in `{option}`:", word, filter(None, header))
-    return found[0]
-
-
-def _input_columns(header: Sequence[str], columns: Mapping[str, str], named: int | None) -> dict[str, int]:
-    places: dict[str, int] = {}
-    settled = {named}
-    for key, value in columns.items():
-        # `input = header` is the documented order; the reverse is as natural to write.
-        forward = key in INPUTS and (_find_column(value, header) or value not in (*INPUTS, _LABEL))
-        name, word = (key, value) if forward else (value, key)
-        if name not in (*INPUTS, _LABEL):
-            raise unknown("input in `columns`:", value if _find_column(key, header) else key, INPUTS)
-        settled.add(place := _column_called(word, header, "columns"))
-        if name != _LABEL and places.setdefault(name, place) != place:
-            raise InputError(f"`columns` gives {name} twice.")
-    chosen = set(places)
-    for place, text in enumerate(header):
-        meaning = None if place in settled else meaning_of(text)
-        if (
-            meaning
-            and meaning.name not in chosen
-            and (first := places.setdefault(meaning.name, place)) != place
-        ):
-            raise InputError(
-                f"the columns {header[first]!r} and {text!r} both mean {meaning.name}. "
-                f"Choose one, with columns = {{ {meaning.name} = {header[first]!r} }}, or rename the other."
-            )
-    if not places:
-        raise InputError(
-            "no column is an input. The header seems to be "
-            f"{listed(map(quoted, filter(None, header)), most=15)}. "
-            "Name columns like the inputs (diameter, length, spacing, ...), or map them with `columns`."
-        )
-    return dict(sorted(places.items(), key=lambda pair: pair[1]))
-
-
-def _take_unit_row(grid: Grid, places: Mapping[str, int]) -> dict[str, str]:
-    """The row under the header, if it holds units; it is then no site."""
-    cells = grid.rows[0][1] if grid.rows else []
-    texts = {name: text_of(cells[place]) if place < len(cells) else "" for name, place in places.items()}
-    units = {name: bare_unit(text) for name, text in texts.items()}
-    has_number = any(re.match(r"[<>~+-]?[.,]?\d", text) and text != "1" for text in texts.values())
-    has_unit = any(
-        _units.parse(unit, True) or re.fullmatch(r"[(\[][-–1]?[)\]]", texts[name])
-        for name, unit in units.items()
-    )
-    if has_number or not has_unit:
-        return {}
-    del grid.rows[0]
-    return {name: "" if unit == "1" else unit for name, unit in units.items()}
-
-
-def _stated_units(grid: Grid, places: Mapping[str, int], units: Mapping[str, str]) -> dict[str, str]:
-    given = {}
-    for key, unit in units.items():
-        owners = (
-            [key]
-            if key in places
-            else [n for n, place in places.items() if place in _find_column(key, grid.header)]
-        )
-        if not owners:
-            raise unknown("input column in `units`:", key, places)
-        given[owners[0]] = unit
-    below = _take_unit_row(grid, places)
-    stated = {}
-    for name, place in places.items():
-        header = grid.header[place]
-        found = {"the header": unit_of(header, name), "the row under it": below.get(name, "")}
-        if name in given:  # it replaces what cannot be read, but must not silently contradict what can
-            found = {where: unit for where, unit in found.items() if fits(unit, name)} | {
-                "`units`": given[name]
-            }
-        found = {where: unit for where, unit in found.items() if unit}
-        try:
-            factors = {_units.factor(unit, QUANTITIES[name].unit, mangled=True) for unit in found.values()}
-        except InputError as error:
-            raise InputError(
-                f"column {header!r} ({name}): {error} Correct it, set units = {{ {name} = '...' }}, "
-                f"or make it a label with columns = {{ {header!r} = 'label' }}."
-            ) from None
-        if len(factors) > 1:
-            claims = listed(f"{where} says {unit}" for where, unit in found.items())
-            raise InputError(f"column {header!r} has two units: {claims}. Keep the right one.")
-        stated[name] = next(iter(found.values()), "")
-    return stated
 
 
 def _read_input(
@@ -222,18 +134,36 @@ def _read_input(
     return xr.Variable("site", values, {"units": quantity.unit, **source})
 
 
-def _reject_shifted_rows(
-    grid: Grid, variables: Mapping[str, xr.Variable], problems: dict[int, list[str]]
+def _reject_false_sites(
+    grid: Grid,
+    places: Mapping[str, int],
+    variables: Mapping[str, xr.Variable],
+    problems: dict[int, list[str]],
 ) -> None:
-    """A row longer than the header has a stray separator, so its values may be in the wrong columns."""
-    width = len(grid.header)
+    """Rows whose numbers could be read, but are not a site's own."""
+    for index in problems:
+        number, cells = grid.rows[index]
+        texts = {place: text_of(cells[place]) for place in places.values() if place < len(cells)}
+        if any(
+            len(text) > 1 and text != grid.header[place] and meaning_of(text) for place, text in texts.items()
+        ):
+            raise second_header(number)
+    width, faults = len(grid.header), {}
+    regular = [cells for _, cells in grid.rows[:1000] if len(cells) == width]
+    ends_in_words = bool(regular) and not any(is_number(cells[-1]) for cells in regular)
     for index, (_, cells) in enumerate(grid.rows):
-        if len(cells) > width and any(map(text_of, cells[width:])):
-            problems[index] = [
-                f"{len(cells)} cells under {width} headers: a {grid.delimiter!r} may need quotes"
-            ]
-            for variable in variables.values():
-                variable.values[index] = np.nan
+        # A stray separator moves values to the right: past the header, or into a last column of notes.
+        if len(cells) > width and (
+            any(map(text_of, cells[width:])) or (ends_in_words and is_number(cells[width - 1]))
+        ):
+            faults[index] = f"{len(cells)} cells under {width} headers: a {grid.delimiter!r} may need quotes"
+    first = [text for text in map(text_of, grid.rows[0][1]) if text]
+    if len(first) > 2 and first == [str(place + 1) for place in range(len(first))]:
+        faults[0] = "these look like the numbers of the columns"
+    for index, fault in faults.items():
+        problems[index] = [fault]
+        for variable in variables.values():
+            variable.values[index] = np.nan
 
 
 def _labels(

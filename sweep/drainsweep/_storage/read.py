@@ -45,6 +45,11 @@ def status_words(status: xr.DataArray) -> list[str]:
     return str(status.attrs.get("flag_meanings", "ok")).split()
 
 
+def status_codes(values: Any, known: int) -> Any:
+    """Bytes again, after xarray's `where` or `mean` made them floats. What is no code any more becomes 0."""
+    return np.where(np.isin(values, range(known)), values, 0).astype(np.uint8)
+
+
 def count_statuses(dataset: xr.Dataset) -> dict[str, int]:
     """The number of points with each status that occurs, read a piece at a time."""
     if "status" not in dataset:

@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from drainkernels._status import EXTRAPOLATED
+from drainkernels._status import EXTRAPOLATED, gravest
 
 from .._errors import InputError, unknown
 
@@ -56,12 +56,12 @@ class Reduction:
             variable = points.variables[name]
             axes = tuple(axis for axis, dim in enumerate(variable.dims) if dim in self.over)
             data = da.reduction(
-                variable.data, per_block, join, axis=axes, dtype=dtype, meta=np.empty((), dtype)
+                variable.data, per_block, join, axis=axes, dtype=dtype, meta=np.zeros((), dtype)
             )
             return xr.Variable([dim for dim in variable.dims if dim not in self.over], data)
 
         partial = {
-            "status": folded("status", _gravest, np.min, np.uint8),
+            "status": folded("status", gravest, gravest, np.uint8),
             "failed_points": folded("status", _count_failed, np.sum, np.int64),
         }
         for name in self.statistics.get("min", ()):
@@ -104,14 +104,9 @@ class Reduction:
             variables["effective_share"] = share
         variables["failed_points"] = partial["failed_points"].sum("part")
         variables["failed_points"].attrs = {"long_name": "number of failed points", "units": "1"}
-        variables["status"] = partial["status"].min("part") + np.uint8(1)
+        variables["status"] = partial["status"].reduce(gravest, "part")
         variables["status"].attrs = {**source["status"].attrs, "long_name": f"gravest status over {over}"}
         return xr.Dataset(variables, source.coords, source.attrs)
-
-
-def _gravest(status: Any, **options: Any) -> Any:
-    """The lowest code that is not `ok`, less one: `ok` wraps round to 255."""
-    return np.min(status - np.uint8(1), **options)
 
 
 def _count_failed(status: Any, axis: Any, keepdims: bool) -> Any:

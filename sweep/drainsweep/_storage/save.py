@@ -1,11 +1,13 @@
 """`drainsweep.save`."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._errors import InputError
@@ -53,6 +55,24 @@ def prepared(dataset: xr.Dataset, dtype: Any) -> xr.Dataset:
     return dataset.assign({name: dataset.variables[name].astype(dtype) for name in wide})
 
 
+def _check_storable(dataset: xr.Dataset) -> None:
+    """What users may have added to a result, and the formats cannot hold."""
+    for name in (*dataset.variables, *dataset.dims):
+        if not isinstance(name, str) or not re.fullmatch(r"\w[^/\\]*(?<!\s)", name):
+            raise InputError(f"a file cannot hold the name {name!r}. Rename it, without slashes.")
+    for name, index in dataset.indexes.items():
+        if isinstance(index, pd.MultiIndex | pd.IntervalIndex):
+            raise InputError(
+                f"a file cannot hold the stacked or binned index {name!r}. Unstack or relabel it."
+            )
+    for attributes in (dataset.attrs, *(variable.attrs for variable in dataset.variables.values())):
+        for key, value in attributes.items():
+            if np.asarray(value).dtype.kind not in "fiuU":
+                raise InputError(
+                    f"a file cannot hold the attribute {key} = {value!r}. Make it text or a number."
+                )
+
+
 def space_needed(dataset: xr.Dataset, target: Path, dtype: Any, compress: bool) -> int:
     """An upper bound in bytes. Compressed netCDF is made as a copy of a plain file."""
     copies = 2 if compress and target.suffix != ".zarr" else 1
@@ -71,6 +91,7 @@ def store(
     kind = STORES.get(target.suffix.lower())
     if kind is None:
         raise InputError(f"cannot tell the format of {target}: end the name in .nc, .zarr, .csv or .xlsx.")
+    _check_storable(dataset)
     check_destination(target, space_needed(dataset, target, dtype, compress))
     with workspace(target) as folder:
         try:

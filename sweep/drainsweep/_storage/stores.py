@@ -60,6 +60,8 @@ def _netcdf_errors() -> Iterator[None]:
     """netCDF-C reports a full disk as a RuntimeError."""
     try:
         yield
+    except NotImplementedError:
+        raise
     except RuntimeError as error:
         raise OSError(str(error)) from error
 
@@ -112,6 +114,8 @@ class NetcdfStore(Store):
 
     def write(self, piece: Piece, block: NDArray[Any]) -> None:
         with _netcdf_errors(), NETCDF4_PYTHON_LOCK:
+            if piece.name == "status":  # HDF5 holds small writes back, and a kill would lose them
+                self.file.sync()
             self.file[piece.name][piece.region] = block
 
     def read(self, piece: Piece) -> NDArray[Any]:

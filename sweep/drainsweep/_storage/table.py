@@ -66,13 +66,19 @@ def to_frame(dataset: xr.Dataset) -> pd.DataFrame:
             at = dict(zip(across, index, strict=True))
             values = array.variable.isel(at).set_dims(sizes).values.reshape(-1)
             if "flag_meanings" in array.attrs:
-                values = np.array(status_words(array), dtype=object)[values]
-            where = ", ".join(f"{dim}={dataset[dim].values[i]}" for dim, i in at.items())
+                words = np.array([*status_words(array), ""], dtype=object)
+                values = words[np.where(np.isin(values, range(words.size)), values, -1).astype(int)]
+            where = ", ".join(f"{dim}={_with_unit(dataset[dim][i])}" for dim, i in at.items())
             title = f"{header} ({where})" if at else str(header)
             while title in columns:
                 title += "_"
             columns[title] = values
     return pd.DataFrame(columns)
+
+
+def _with_unit(label: xr.DataArray) -> str:
+    unit = label.attrs.get("units", "1")
+    return str(label.values) if unit == "1" else f"{label.values} {unit}"
 
 
 def write_table(dataset: xr.Dataset, target: Path) -> None:

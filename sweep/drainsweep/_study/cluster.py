@@ -1,6 +1,8 @@
 """Chooses where a run computes: on threads, on local processes or on a cluster."""
 
 import logging
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -21,6 +23,19 @@ def check_choice(threads: int | None, workers: int | None, scheduler: str | None
 
 
 @contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes started meanwhile inherit this, so Ctrl-C reaches only the run, which closes them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
 def computing_on(threads: int | None, workers: int | None, scheduler: str | None) -> Iterator[None]:
     """With none of them, dask's current scheduler stays: threads, or the user's own Client."""
     with ExitStack() as stack:
@@ -35,15 +50,16 @@ def computing_on(threads: int | None, workers: int | None, scheduler: str | None
                 ) from None
             if workers is not None:
                 # A scheduler runs any code sent to it, and by default its pages listen on every interface.
-                cluster = LocalCluster(
-                    n_workers=workers,
-                    threads_per_worker=1,
-                    host=_LOOPBACK,
-                    dashboard_address=f"{_LOOPBACK}:0",
-                    worker_dashboard_address=f"{_LOOPBACK}:0",
-                    scheduler_kwargs={"dashboard": False},
-                    silence_logs=logging.ERROR,
-                )
+                with _deaf_to_ctrl_c():
+                    cluster = LocalCluster(
+                        n_workers=workers,
+                        threads_per_worker=1,
+                        host=_LOOPBACK,
+                        dashboard_address=f"{_LOOPBACK}:0",
+                        worker_dashboard_address=f"{_LOOPBACK}:0",
+                        scheduler_kwargs={"dashboard": False},
+                        silence_logs=logging.ERROR,
+                    )
                 stack.enter_context(Client(stack.enter_context(cluster)))
             else:
                 try:

@@ -13,7 +13,7 @@ from .._charts.chart import draw
 from .._charts.placement import place
 from .._charts.sheet import save_chart
 from .._engine.inputs import about
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._report.page import write_report
 from .._storage.destination import check_destination
 from .._storage.read import count_statuses, open_result
@@ -21,7 +21,7 @@ from .._storage.save import space_needed
 from .._storage.table import check_table, is_exported, write_table
 from .cluster import check_choice, computing_on
 from .job import make_job
-from .schema import Config
+from .schema import Chart, Config
 from .source import Source, load_source
 
 _BYTES_PER_SECOND, _COMPRESSED_PER_SECOND = 500e6, 60e6  # a usual local disk, and zlib
@@ -71,10 +71,11 @@ def run(
     with about(source.path):
         job = make_job(source)
         tables = _table_paths(source, job.preview, folder)
+        settings.charts = _drawable_charts(source, job.preview)
         charts = chart_paths(settings, folder, stem)
-        for number, chart in enumerate(settings.charts, 1):
-            with about(f"chart {number}"):
-                place(job.preview, chart.options())
+    same_form = {name: variable.dims for name, variable in job.preview.variables.items()} == source.stored
+    if source.stored and not same_form and result.exists() and result.samefile(source.path):
+        raise InputError(f"{result} was changed after its run, and would be replaced. Choose another folder.")
     pages = [folder / f"{stem}.html"] * settings.report
     files = [result, *tables, *(path for paths in charts for path in paths), *pages]
     check_destination(result, space_needed(job.preview, result, settings.dtype, settings.compress))
@@ -110,6 +111,21 @@ def run(
         for path in pages:
             write_report(stored, path, figures, settings.title, statuses, source.text)
     return replace(summary, seconds=time.perf_counter() - started, statuses=statuses, resumed_share=shares[0])
+
+
+def _drawable_charts(source: Source, preview: xr.Dataset) -> list[Chart]:
+    """A config's charts must all be possible. Those of a result that was cut down since may not be."""
+    charts = []
+    for number, chart in enumerate(source.config.charts, 1):
+        try:
+            with about(f"chart {number}"):
+                place(preview, chart.options())
+            charts.append(chart)
+        except InputError as error:
+            if not source.stored:
+                raise
+            warn(f"not drawn: {error}")
+    return charts
 
 
 def chart_paths(config: Config, folder: Path, stem: str) -> list[list[Path]]:

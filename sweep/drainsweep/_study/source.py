@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,6 +24,12 @@ from .bundled import bundled_configs
 from .schema import Config, validated
 
 _LARGEST_CONFIG = 20_000_000
+_FORWARD_SLASHES = "Write a path with forward slashes."
+_TOML_REMEDIES = {
+    r"\\": _FORWARD_SLASHES,
+    r"=\s*(?:\d+,\d|\.\d)": "Write a number like 0.1.",
+    r"=\s*[\d.]*\s*[^\d\s\"'.\[{]": 'Text, and a value with a unit, go in straight quotes: "100 mm".',
+}
 _SPACINGS: dict[str, Any] = {"linspace": np.linspace, "geomspace": np.geomspace}
 
 
@@ -36,6 +43,7 @@ class Source:
     sizes: Any = None
     text: str | None = None
     sites_file: Path | None = None
+    stored: dict[Any, Any] | None = None  # the dimensions of each variable, if the source is a result
 
 
 def load_source(given: str | Path) -> Source:
@@ -45,14 +53,13 @@ def load_source(given: str | Path) -> Source:
             return _from_result(path, result)
     if not path.is_file():
         bundled = bundled_configs()
-        if path.with_name(f"{path.name or 'config'}.toml").is_file():
-            path = path.with_name(f"{path.name or 'config'}.toml")
+        if Path(f"{path}.toml").is_file():
+            path = Path(f"{path}.toml")
         elif str(given) in bundled:
             path = bundled[str(given)]
         else:
-            raise InputError(
-                f"there is no file {given}, and it is an {unknown('config', str(given), bundled)}"
-            )
+            nearest = unknown("config", str(given), bundled)
+            raise InputError(f"{given} is not a file, and is an {nearest}")
     with about(path):
         return _from_config(path)
 
@@ -62,9 +69,7 @@ def _from_config(path: Path) -> Source:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f'this is not valid TOML: {error}. Text, and a value with a unit, go in straight quotes: "100 mm".'
-        ) from None
+        raise InputError(f"this is not valid TOML: {error}. {_toml_remedy(text, str(error))}") from None
     config = validated(table)
     entries = dict(config.inputs)
     sizes = entries.pop("sizes", config.sizes)
@@ -83,6 +88,8 @@ def _from_config(path: Path) -> Source:
     if config.sites:
         from .._sites.read import read_sites
 
+        if not config.sites.file.isprintable():  # TOML has read \n or \t in a Windows path
+            raise InputError(f"[sites] file is {config.sites.file!r}. {_FORWARD_SLASHES}")
         sites_file = path.parent / Path(config.sites.file.replace("\\", "/")).expanduser()
         columns = read_sites(sites_file, **config.sites.model_dump(exclude={"file"}))
         for name in columns.keys() & inputs.keys():
@@ -97,11 +104,22 @@ def _from_config(path: Path) -> Source:
     return Source(path, config, inputs, _values("sizes", sizes, "m"), text, sites_file)
 
 
+def _toml_remedy(text: str, error: str) -> str:
+    at = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(at[1]) - 1] if at else ""
+    for pattern, remedy in _TOML_REMEDIES.items():
+        if re.search(pattern, line):
+            return remedy
+    return "Correct that line. `drainsweep init NAME` writes a config to start from."
+
+
 def _length(entry: Any) -> int:
     """Checks an entry's form, and counts its values without making them."""
     if not isinstance(entry, Mapping):
         return len(entry) if isinstance(entry, list) else 1
     for key in (key for key in entry if key not in (*_SPACINGS, "values", "value", "unit")):
+        if key == "logspace":
+            raise InputError("for a logarithmic axis, write geomspace = [first, last, number of values].")
         raise unknown("key", key, (*_SPACINGS, "values", "unit"))
     kinds = [key for key in entry if key != "unit"]
     if len(kinds) != 1:
@@ -178,4 +196,4 @@ def _from_result(path: Path, result: xr.Dataset) -> Source:
         inputs[name] = (
             array.compute().drop_encoding() if is_array or array.dims not in ((), (name,)) else array.values
         )
-    return Source(path, config, inputs, config.sizes)
+    return Source(path, config, inputs, config.sizes, stored={n: v.dims for n, v in result.variables.items()})
