@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import netCDF4
@@ -19,7 +20,7 @@ from drainkernels._transit_paper import transit_limit
 from drainsweep._bench.measure import best_time, new_process, with_peak_memory
 from drainsweep._storage.destination import remove
 
-COLUMNS, ROWS_IN_BLOCK, ROUNDS = 10_000, 100, 3
+COLUMNS, ROWS_IN_BLOCK, ROUNDS = 10_000, 100, 2
 REDUCTION = """model = "transit_limit"
 report = false
 [inputs]
@@ -93,16 +94,17 @@ def reduce(points: int, path: Path) -> None:
 def measure(points: int, path: Path, *works: Callable[[int, Path], None]) -> tuple[list[float], int]:
     """The best time of each, taking turns, and the first one's peak memory."""
     times, peak = [math.inf] * len(works), 0
-    for round_ in range(-1, ROUNDS):
+    for round_ in range(-1, ROUNDS if points > 10**8 else 4 * ROUNDS):
         for index, work in enumerate(works):
             remove(path)
             getattr(os, "sync", lambda: None)()  # no run may pay for the one before it
             start = time.perf_counter()
             # The first round only warms up, at a small size.
-            _, memory = with_peak_memory(lambda: work(points if round_ >= 0 else 10**6, path))  # noqa: B023
+            work(points if round_ >= 0 else 10**6, path)
             if round_ >= 0:
                 times[index] = min(times[index], time.perf_counter() - start)
-                peak = max(peak, memory * (index == 0))
+            elif index == 0:
+                peak = with_peak_memory(partial(work, points, path))[1]
     return times, peak
 
 

@@ -144,6 +144,7 @@ def test_a_row_with_a_stray_separator_is_not_misread(read):
         ("site,length\n", {}, "no sites"),
         ("", {}, "empty"),
         (b"site,length\n\xe0,1\n", {}, "Windows-1251 or Windows-1252"),
+        ("site,length\n炊闭饺夫炊闭,1\n".encode("gbk"), {}, "neither UTF-8"),
         (b"PK\x03\x04broken", {}, "cannot open the workbook"),
         (CLEAN, {"id": "Sit"}, "Did you mean 'Site'"),
         (CLEAN, {"columns": {"lenght": "Spacing (m)"}}, "Did you mean 'length'"),

@@ -67,7 +67,12 @@ def _code_page(raw: bytes, start: int, remedy: str) -> str:
     broken = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) - broken >= broken:
         raise InputError(f"line {line} is not UTF-8, but the rest is. {remedy}")
-    cyrillic = len(re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample))
+    words = re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample)
+    # Read as Windows-1251, other scripts give words with capitals in the middle.
+    jumbled = sum(not (word.isupper() or word[1:].islower()) for word in (w.decode("cp1251") for w in words))
+    if jumbled > len(words) / 3:
+        raise InputError(f"line {line} is in neither UTF-8, Windows-1251 nor Windows-1252. {remedy}")
+    cyrillic = len(words)
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
     lone = set(
         re.findall(rb"[\xc0-\xd6\xd9-\xff]", sample)

@@ -118,7 +118,9 @@ def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
         (_workers_write if store.workers_write else _client_writes)(client, store, jobs, record)
         return
     graph, keys = _write_graph(store, jobs, lambda job, *arguments: record(job, _write(*arguments)))
-    threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None) or CPU_COUNT
+    threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None)
+    # With a single writer, one thread is often waiting its turn.
+    threads = threads or CPU_COUNT + (not store.workers_write)
     # A pool of our own, so that after Ctrl-C the blocks in hand are finished before the store closes.
     with ThreadPoolExecutor(threads) as pool:
         dask.threaded.get(graph, keys, pool=pool)

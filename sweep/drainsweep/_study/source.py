@@ -65,7 +65,7 @@ def load_source(given: str | Path) -> Source:
 
 
 def _from_config(path: Path) -> Source:
-    text = decode(read_bytes(path, _LARGEST_CONFIG))
+    text = decode(read_bytes(path, _LARGEST_CONFIG)).replace("\u00a0", " ")  # pasted from a page
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
