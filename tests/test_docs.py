@@ -42,14 +42,19 @@ def test_links_lead_somewhere(page):
     for target, heading in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists()
         if heading:
-            assert f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text(encoding="utf-8").lower()
+            assert (
+                f"# {heading.replace('-', ' ')}\n"
+                in (page.parent / target).read_text(encoding="utf-8").lower()
+            )
 
 
 def test_generated_pages_are_current():
     reference = runpy.run_path(str(ROOT / "docs" / "generate.py"))["reference_page"]()
     assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference, "run `make docs`"
     gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"drainsweep run (\w+)", gallery)) == {path.stem for path in ROOT.glob("configs/*.toml")}
+    assert set(re.findall(r"drainsweep run (\w+)", gallery)) == {
+        path.stem for path in ROOT.glob("configs/*.toml")
+    }
 
 
 def test_the_docstring_example():

@@ -48,8 +48,8 @@ class Pipe(NamedTuple):
 @inline
 def _paper_stretch(zeta: Lanes, A: Lanes, V_tr: Lanes, z_required: Lanes) -> Lanes:
     """The longest effective length over the actual one: b − 1 is proportional to the length."""
-    _, per_2W, delta = fictitious_pipe(zeta, 0.5 / A, V_tr)
-    return b_minus_one(z_required) / ((0.5 / A + delta) * per_2W)
+    _, per_W, delta = fictitious_pipe(zeta, 0.5 / A, V_tr)
+    return 2 * b_minus_one(z_required) / ((0.5 / A + delta) * per_W)
 
 
 @inline

@@ -29,7 +29,7 @@ class ExactKernels:
     """The kernels of one exact method."""
 
     def __init__(self, method: str, momentum: float) -> None:
-        @kernel("V_inf", "V_end", "z_start", cost=200, width=16, variant=method)
+        @kernel("V_inf", "V_end", "z_start", cost=350, width=16, variant=method)
         def drain(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
             z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
             return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status
@@ -39,7 +39,7 @@ class ExactKernels:
             V, z, _, _, left = plain_shot(momentum, zeta * A, 0.5 * x / A, V_tr, z_start, x, x)
             return where((left <= 0) & (z >= 0), V, math.nan), where(left <= 0, z, math.nan), OK
 
-        @kernel("V_tr_max", cost=200, width=16, variant=method)
+        @kernel("V_tr_max", cost=350, width=16, variant=method)
         def transit_limit(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
             return largest_transit(momentum, zeta * A, 0.5 / A), OK
 
@@ -56,7 +56,7 @@ class ExactKernels:
             A_min = where(V_tr > 0, 0.5 * exp(-log_x_k), 0.0)
             return A_min, where(V_tr > 0, where(possible, status, NO_SOLUTION), OK)
 
-        @kernel("z_start", "V_end", cost=200, width=16, variant=method)
+        @kernel("z_start", "V_end", cost=350, width=16, variant=method)
         def effective_from_A(V_inf: Lanes, A: Lanes) -> tuple[Lanes, Lanes, Lanes]:
             # A = 0 is the infinite pipe; at this length the outlet cannot tell the difference.
             x_k = where(A > 0, 0.5 / A, 1e4 * V_inf + 1e7 * momentum * minimum(V_inf**3, 1.0))

@@ -12,28 +12,30 @@ from ._status import EXTRAPOLATED, OK
 
 @inline
 def fictitious_pipe(zeta: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """W = V_inf, 1/(2W) and Δ: 2022 (11), (16), (18).
+    """W = V_inf, 1/W and Δ: 2022 (11), (16), (18).
 
-    W³ = 3 x_k / zeta + V_tr³ = 3 (x_k + Δ) / zeta, so one inverse cube root gives both W and 1/W.
+    W³ = 3 x_k / zeta + V_tr³ = (x_k + Δ) / (zeta/3), so one inverse cube root gives both W and 1/W.
     """
-    delta = zeta * V_tr**3 * (1 / 3)
-    tripled = 3 * (x_k + delta)
-    r = inverse_cbrt(tripled * zeta**2)
-    return tripled * r * (zeta * r), 0.5 * zeta * r, delta
+    third = zeta * (1 / 3)
+    delta = third * V_tr**3
+    r = inverse_cbrt((x_k + delta) * third**2)
+    return (x_k + delta) * r * (third * r), third * r, delta
 
 
 @inline
 def _ends(zeta: Lanes, A: Lanes, V_tr: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    x_k = 0.5 / A
-    W, per_2W, delta = fictitious_pipe(zeta, x_k, V_tr)
-    b = 1 + (x_k + delta) * per_2W
+    half_x_k = 0.25 / A
+    x_k = half_x_k + half_x_k
+    W, per_W, delta = fictitious_pipe(zeta, x_k, V_tr)
+    half_length = half_x_k + 0.5 * delta
+    b = 1 + half_length * per_W
     inverse_b = 1 / b
-    V_end = 0.5 * (x_k + delta) * inverse_b * (1 + inverse_b)  # (15), W (1 − b⁻²), without cancellation
+    V_end = half_length * (inverse_b + inverse_b**2)  # (15), W (1 − b⁻²), without cancellation
     z_start = inverse_b**3  # (13)
     # V_tr is past the root of (19) where it exceeds the right side; see `_transit_paper`.
-    a = 1 + (delta * per_2W if rescaled else delta)
-    span = x_k if rescaled else x_k + delta * (1 - 2 * W)
-    return W, V_end, z_start, where(2 * V_tr * (a * b) ** 2 > span * (a + b), EXTRAPOLATED, OK)
+    a = 1 + (0.5 * delta * per_W if rescaled else delta)
+    half_span = half_x_k if rescaled else half_length - delta * W
+    return W, V_end, z_start, where(V_tr * (a * b) ** 2 > half_span * (a + b), EXTRAPOLATED, OK)
 
 
 @kernel("V_inf", "V_end", "z_start", cost=3, width=64)
@@ -56,9 +58,9 @@ def infinite_pipe(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, int]:
 def profile(zeta: Lanes, A: Lanes, V_tr: Lanes, z_start: Lanes, x: Lanes) -> tuple[Lanes, Lanes, int]:
     """2022 (14) and (12). `z_start` is taken so that the ends' status reaches the profile."""
     x_k = 0.5 / A
-    _, per_2W, delta = fictitious_pipe(zeta, x_k, V_tr)
-    inverse_b = 1 / (1 + (x_k + delta) * per_2W)
-    inverse_c = 1 / (1 + x_k * (1 - x) * per_2W)
+    _, per_W, delta = fictitious_pipe(zeta, x_k, V_tr)
+    inverse_b = 1 / (1 + 0.5 * (x_k + delta) * per_W)
+    inverse_c = 1 / (1 + 0.5 * x_k * (1 - x) * per_W)
     V = 0.5 * (x_k * x + delta) * inverse_b * inverse_c * (inverse_b + inverse_c)  # W (c⁻² − b⁻²)
     return V, inverse_c**3, OK
 

@@ -1,5 +1,6 @@
 """`@kernel`: turns a function of lanes into one over broadcast NumPy arrays."""
 
+import functools
 import importlib
 import inspect
 import threading
@@ -136,13 +137,12 @@ def _storer(inputs: int) -> Any:
     def emit(_context: Any, builder: Any, call: Any, values: Any) -> None:
         *outputs, status = (builder.extract_value(values[3], i) for i in range(len(call.args[3])))
         lanes = call.args[3][0]
-        zero = ir.Constant(lanes.vector, None)
-        nan_if_not_finite = zero
         for number, output in enumerate(outputs, inputs):
-            builder.store(output, _operand(builder, values, number, lanes.vector), align=8)
-            _prefetch(builder, _operand(builder, values, number, lanes.vector), lanes.width)
-            product = builder.fmul(output, zero, flags=["contract"])
-            nan_if_not_finite = builder.fadd(nan_if_not_finite, product, flags=["contract"])
+            pointer = _operand(builder, values, number, lanes.vector)
+            builder.store(output, pointer, align=8)
+            _prefetch(builder, pointer, lanes.width)
+        total = functools.reduce(builder.fadd, outputs)
+        nan_if_not_finite = builder.fsub(total, total)
 
         def code(value: int) -> Any:
             return splat(builder, I32(value), lanes.width)
@@ -153,7 +153,7 @@ def _storer(inputs: int) -> Any:
             status = splat(builder, builder.trunc(status, I32), lanes.width)
         # No kernel can pass off NaN or an overflow as an answer.
         answered = builder.or_(*(builder.icmp_signed("==", status, code(s)) for s in (OK, EXTRAPOLATED)))
-        broken = builder.and_(answered, builder.fcmp_unordered("uno", nan_if_not_finite, zero))
+        broken = builder.and_(answered, builder.fcmp_unordered("uno", nan_if_not_finite, total))
         status = builder.select(broken, code(NOT_CONVERGED), status)
         flags = ir.VectorType(ir.IntType(8), lanes.width)
         builder.store(

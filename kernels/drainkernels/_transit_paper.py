@@ -16,31 +16,30 @@ from ._status import NO_SOLUTION, OK
 
 
 @inline
-def _terms(x_k: Lanes, delta: Lanes, W: Lanes, per_2W: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
-    """a, b, and the right side of (19) times (a b)²."""
-    a = 1 + (delta * per_2W if rescaled else delta)
-    b = 1 + (x_k + delta) * per_2W
+def _terms(third: Lanes, x_k: Lanes, V: Lanes, W3: Lanes, r: Lanes, rescaled: bool) -> tuple[Lanes, ...]:
+    """Δ, W, a, b, and the right side of (19) times (a b)², given zeta/3, W³ and r = 1/W."""
+    delta, W2 = third * V**3, W3 * r
+    W = W2 * r
+    a = 1 + (0.5 * delta * r if rescaled else delta)
+    b = 1 + 0.5 * third * W2  # since x_k + Δ = W³ zeta/3
     half_span = 0.5 * x_k if rescaled else 0.5 * x_k + delta * (0.5 - W)
-    return a, b, half_span * (a + b)
+    return delta, W, a, b, half_span * (a + b)
 
 
 @inline
 def _velocity_residual(
     V: Lanes, zeta: Lanes, x_k: Lanes, W3: Lanes, r: Lanes, rescaled: bool
 ) -> tuple[Lanes, Lanes]:
-    """Left side minus right side, and its slope in V, given W³ and r = 1/W.
+    """Left side minus right side, and its slope in V.
 
     Both are multiplied by (a b)³, which leaves Newton's step as it is and saves a division.
     """
-    delta_slope = zeta * (V * V)
-    delta, W = delta_slope * (V * (1 / 3)), W3 * (r * r)
-    a, b, right = _terms(x_k, delta, W, 0.5 * r, rescaled)
-    log_W_slope = (V * V) * r**3
-    from_a = b**3 * (delta_slope - delta * log_W_slope if rescaled else 2 * W * delta_slope)
+    third = zeta * (1 / 3)
+    delta, W, a, b, right = _terms(third, x_k, V, W3, r, rescaled)
     ab = a * b
-    return ab * (V * ab**2 - right), ab * (ab**2 - right * log_W_slope) + (
-        from_a - a**3 * (2 / 3) * delta_slope
-    )
+    from_a = b**3 * (zeta - delta * r**3 if rescaled else (zeta + zeta) * W)
+    bend = from_a - (third + third) * a**3 - ab * right * r**3
+    return ab * (V * ab**2 - right), ab**3 + V**2 * bend
 
 
 @inline
@@ -125,10 +124,9 @@ def transit_limit_iterations(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
 def _length_residual(x_k: Lanes, parameters: Any) -> tuple[Lanes, Lanes]:
     """Right side minus left side, and its slope in x_k."""
     zeta, V, rescaled = parameters
-    delta = zeta * V**3 * (1 / 3)
     W3 = 3 * x_k / zeta + V**3
     r = inverse_cbrt(W3)
-    a, b, right = _terms(x_k, delta, W3 * r * r, 0.5 * r, rescaled)
+    delta, _, a, b, right = _terms(zeta * (1 / 3), x_k, V, W3, r, rescaled)
     right, a3, b3 = right / (a * b) ** 2, 1 / a**3, 1 / b**3
     log_W_slope = r**3 / zeta
     return right - V, (right + a3 * delta if rescaled else right) * log_W_slope + b3 * (2 / 3)

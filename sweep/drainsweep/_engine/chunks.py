@@ -10,8 +10,8 @@ from .plan import Plan
 
 LARGEST_BLOCK = 2**20  # points
 MOST_BLOCKS = 4_000_000
-_SHORTEST_TASK, _LONGEST_TASK = 2e6, 2e8  # nanoseconds: dask's overhead, and what a crash may lose
-_TASKS_PER_NODE = 16
+_SHORTEST_TASK, _LONGEST_TASK = 4e6, 2e8  # nanoseconds: dask's overhead, and what a crash may lose
+_TASKS_PER_NODE = 64
 
 
 def choose_chunks(plan: Plan, wanted: Any) -> dict[str, int]:
