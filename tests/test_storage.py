@@ -34,6 +34,12 @@ def test_plain_xarray_reads_back_an_identical_result(tmp_path, suffix, compress,
     assert [entry.name for entry in path.parent.iterdir()] == [path.name]
 
 
+def test_a_graph_that_is_run_in_batches_stores_the_same(tmp_path, monkeypatch):
+    monkeypatch.setattr("drainsweep._storage.stream._TASKS_AT_ONCE", 50)
+    path = dsw.save(five_axes(chunks={"zeta": 5, "E": 1}), tmp_path / "result.nc")
+    xr.testing.assert_identical(stored(path), five_axes().compute())
+
+
 def test_the_file_describes_itself(tmp_path):
     with netCDF4.Dataset(dsw.save(five_axes(), tmp_path / "result.nc")) as file:
         assert file.Conventions.startswith("CF-")

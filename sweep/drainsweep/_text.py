@@ -68,9 +68,10 @@ def _code_page(raw: bytes, start: int, remedy: str) -> str:
     if len(lenient) - len(lenient.encode("ascii", "ignore")) - broken >= broken:
         raise InputError(f"line {line} is not UTF-8, but the rest is. {remedy}")
     words = re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample)
-    # Read as Windows-1251, other scripts give words with capitals in the middle.
+    # Read as Windows-1251, other scripts give words with capitals or signs in the middle.
     jumbled = sum(not (word.isupper() or word[1:].islower()) for word in (w.decode("cp1251") for w in words))
-    if jumbled > len(words) / 3:
+    jumbled += len(re.findall(rb"%s[\x80-\x90\xa1-\xa4\xa6\xa7\xb1\xb6\xbc-\xbe]" % _LETTER, sample))
+    if words and jumbled > len(words) / 3:
         raise InputError(f"line {line} is in neither UTF-8, Windows-1251 nor Windows-1252. {remedy}")
     cyrillic = len(words)
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))

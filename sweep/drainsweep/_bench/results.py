@@ -138,7 +138,7 @@ def draw(dataset: xr.Dataset) -> Sheet:
         axes.set_yticks(range(len(rows)), [solver or CASES[case].title for case, solver in rows], size=8)
         for label, (_, solver) in zip(axes.get_yticklabels(), rows, strict=True):
             label.set_fontweight("normal" if solver else "bold")
-        axes.set(xscale="log", ylim=(len(rows), -1), xlim=(float(speeds.min()) / 3, float(speeds.max()) * 8))
+        axes.set(xscale="log", ylim=(len(rows), -1), xlim=(float(speeds.min()) / 3, float(speeds.max()) * 30))
         axes.set_xlabel("Points per second, and drainsweep's speed as a multiple of it")
         for dim, words in (("size", "Points in the sweep"), ("threads", "Threads")):
             for case, marker, colour in zip(dataset["case"].values, "osD^vP", COLOURS, strict=False):

@@ -43,7 +43,10 @@ def place_labels(axes: Any, labels: list[Label], size: float = 8.5) -> None:
         if spot is None and label.optional:
             text.remove()
             continue
-        centre, angle = spot or (_aside(axes, line[len(line) // 2], half, others, boxes, label.colour), 0.0)
+        centre, angle = spot or (
+            _aside(axes, _clearest(line, others), half, np.vstack([others, line]), boxes, label.colour),
+            0.0,
+        )
         text.set(position=axes.transData.inverted().transform(centre), rotation=np.degrees(angle))
         reach = _reach(half, np.array([angle]))[0]
         boxes.append(np.concatenate([centre - reach, centre + reach]))
@@ -85,7 +88,7 @@ def _on_line(
     if at.size == 0:
         return None
     chord = line[at + arm] - line[at - arm]
-    angles = (np.arctan2(chord[:, 1], chord[:, 0]) + np.pi / 2) % np.pi - np.pi / 2
+    angles = (np.arctan2(chord[:, 1], chord[:, 0]) + 1.56) % np.pi - 1.56  # upright ones read upwards
     unbroken = np.hypot(*chord.T) < 2.2 * arm * _SPACING
     free = unbroken & _is_free(line[at], _reach(half, angles), boxes, frame)
     if not free.any():
@@ -93,12 +96,24 @@ def _on_line(
     offsets = others[None] - line[at][:, None]
     cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
     beside = np.abs(offsets[..., 0] * cos + offsets[..., 1] * sin) < half[0] + 2
-    across = np.where(beside, np.abs(offsets[..., 1] * cos - offsets[..., 0] * sin), np.inf)
+    aside = offsets[..., 1] * cos - offsets[..., 0] * sin
+    across = np.where(beside, np.abs(aside), np.inf)
     clearance = np.minimum(across.min(axis=1, initial=np.inf) / half[1], 2.0)
     bend = np.hypot(*(line[at] - (line[at + arm] + line[at - arm]) / 2).T) / half[1]
     score = 4 * clearance - 1.2 * bend - 0.8 * np.abs(angles) - np.abs(at / len(line) - 0.55)
+    score -= 0.5 * (across < half[1]).sum(axis=1) / arm  # what the label would hide
     best = int(np.argmax(np.where(free, score, -np.inf)))
+    hemmed_in = len(np.unique(np.sign(aside[best][across[best] < half[1]]))) > 1
+    if hemmed_in and np.hypot(*(others - _clearest(line, others)).T).min() > 2 * half[1]:
+        return None  # a leader to where the line runs alone is clearer
     return line[at[best]], float(angles[best])
+
+
+def _clearest(line: Points, others: Points) -> Points:
+    """The point of the line that is farthest from the other lines, away from its very ends."""
+    inner = line[len(line) // 20 : len(line) - len(line) // 20 : max(1, len(line) // 70)]
+    distances = np.hypot(*(inner[:, None] - others[None]).T).min(axis=0, initial=np.inf)
+    return np.asarray(inner[np.argmax(distances)])
 
 
 def _aside(

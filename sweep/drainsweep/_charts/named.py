@@ -33,7 +33,7 @@ def _widest(names: list[str]) -> float:
 
 def _name_ticks(axis: Any, names: list[str], **look: Any) -> None:
     axis.set_ticks(range(len(names)), names, parse_math=False, **look)
-    axis.set_tick_params(length=0)
+    axis.set_tick_params(length=0, pad=7)
 
 
 def _marker(index: int) -> dict[str, Any]:

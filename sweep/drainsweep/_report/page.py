@@ -97,7 +97,7 @@ def _input_row(array: xr.DataArray, study: dict[str, Any]) -> list[str]:
     elif shown.name in study.get("factors", ()):
         text += f", times {_distribution(study['factors'][shown.name])}"
     source = f"column “{array.attrs['source_column']}”" if "source_column" in array.attrs else ""
-    return [shown.name, shown.description, text, pretty(shown.unit), source]
+    return [shown.name, shown.description, pretty(shown.unit), text, source]
 
 
 def _distribution(record: dict[str, Any] | None) -> str:

@@ -21,6 +21,8 @@ from .destination import clear_workspace
 from .layout import Layout, Piece, checksum
 from .stores import Store
 
+_TASKS_AT_ONCE = 30_000
+
 Progress = Callable[
     [int, int], None
 ]  # blocks finished, and blocks in all; the first call says how many resume
@@ -117,13 +119,21 @@ def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
     if hasattr(client, "scheduler_info"):
         (_workers_write if store.workers_write else _client_writes)(client, store, jobs, record)
         return
-    graph, keys = _write_graph(store, jobs, lambda job, *arguments: record(job, _write(*arguments)))
     threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None)
     # With a single writer, one thread is often waiting its turn.
     threads = threads or CPU_COUNT + (not store.workers_write)
     # A pool of our own, so that after Ctrl-C the blocks in hand are finished before the store closes.
     with ThreadPoolExecutor(threads) as pool:
-        dask.threaded.get(graph, keys, pool=pool)
+        for batch in _batches(store.layout, jobs):
+            graph, keys = _write_graph(store, batch, lambda job, *arguments: record(job, _write(*arguments)))
+            dask.threaded.get(graph, keys, pool=pool)
+
+
+def _batches(layout: Layout, jobs: Sequence[int]) -> list[Sequence[int]]:
+    """dask keeps kilobytes for each task of a graph, so a huge one is run a part at a time."""
+    layers = {name: layer for v in layout.lazy.values() for name, layer in v.data.dask.layers.items()}
+    size = max(1, _TASKS_AT_ONCE * layout.jobs // sum(map(len, layers.values())))
+    return [jobs[first : first + size] for first in range(0, len(jobs), size)]
 
 
 def _write_on_worker(job: int, *arguments: Any) -> tuple[int, int]:
@@ -133,12 +143,13 @@ def _write_on_worker(job: int, *arguments: Any) -> tuple[int, int]:
 def _workers_write(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
     from distributed import as_completed
 
-    futures = client.get(*_write_graph(store, jobs, _write_on_worker), sync=False)
-    try:
-        for future in as_completed(futures):
-            record(*future.result())
-    finally:
-        client.cancel(futures)
+    for batch in _batches(store.layout, jobs):
+        futures = client.get(*_write_graph(store, batch, _write_on_worker), sync=False)
+        try:
+            for future in as_completed(futures):
+                record(*future.result())
+        finally:
+            client.cancel(futures)
 
 
 def _client_writes(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:

@@ -67,7 +67,9 @@ def to_frame(dataset: xr.Dataset) -> pd.DataFrame:
             values = array.variable.isel(at).set_dims(sizes).values.reshape(-1)
             if "flag_meanings" in array.attrs:
                 words = np.array([*status_words(array), ""], dtype=object)
-                values = words[np.where(np.isin(values, range(words.size)), values, -1).astype(int)]
+                values = words[
+                    np.where(np.isin(values, range(words.size)), values, words.size - 1).astype(int)
+                ]
             where = ", ".join(f"{dim}={_with_unit(dataset[dim][i])}" for dim, i in at.items())
             title = f"{header} ({where})" if at else str(header)
             while title in columns:
