@@ -6,10 +6,10 @@ import runpy
 import shlex
 
 import pytest
-from helpers import ROOT, cli
 
 import drainsweep as dsw
 from drainsweep._engine import sweep
+from helpers import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -3,6 +3,8 @@
 import gc
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,6 +22,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Imports make no garbage, and looking for it would take a tenth of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _print_version(asked: bool) -> None:
@@ -47,7 +60,8 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a running dask cluster.")] = None,
 ) -> None:
     """Run a study, or resume an interrupted one."""
-    from .running import run_and_tell
+    with _loading():
+        from .running import run_and_tell
 
     run_and_tell(config, out, dry_run, threads, workers, scheduler)
 
@@ -65,7 +79,8 @@ def solve(
     sizes: Annotated[str | None, Option(metavar="LIST", help="Diameters on sale: 50mm,65mm,80mm.")] = None,
 ) -> None:
     """Solve one case, with the methods side by side."""
-    from .solving import solve_and_tell
+    with _loading():
+        from .solving import solve_and_tell
 
     solve_and_tell(model, inputs or [], unknown, method or [], sizes)
 
@@ -119,7 +134,8 @@ def chart(
     ] = None,
 ) -> None:
     """Draw a chart from a stored result. Without --x and --y, redraw its config's charts."""
-    from .charting import chart_and_tell
+    with _loading():
+        from .charting import chart_and_tell
 
     names = {"x": x, "y": y, "z": z, "curves": curves, "panels": panels, "styles": styles}
     looks = {"xscale": xscale, "yscale": yscale, "title": title}
