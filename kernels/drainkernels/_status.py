@@ -14,7 +14,7 @@ EXTRAPOLATED = 5
 MEANINGS = ("ok", "invalid_input", "no_solution", "backflow", "not_converged", "extrapolated")
 
 
-def gravest(codes: Any, axis: Any = None, keepdims: bool = False) -> Any:
+def gravest(codes: Any, axis: Any = None, keepdims: Any = False) -> Any:
     """The lowest code that is not `ok`, if any: it is the cause, and the higher ones its effects."""
     one = np.uint8(1)  # taking it away wraps `ok` round to 255
     return np.add(np.min(codes - one, axis=axis, keepdims=keepdims), one)

@@ -16,6 +16,7 @@ from .._errors import InputError, warn
 from .._models import model_named
 from .._models.records import Model, Stage
 from .._quantities import QUANTITIES
+from .._typing import Variable
 from .inputs import LARGEST_COPIED, Input, read_input
 from .recipe import Recipe, check_names, checked_methods, make_recipe, names_from
 
@@ -31,9 +32,9 @@ class Request:
     recipe: Recipe
     inputs: dict[str, Input]
     dims: dict[str, int]  # in order; has "method" if the methods were a list
-    labels: dict[str, xr.Variable]
+    labels: dict[str, Variable]
 
-    def coordinates(self) -> dict[str, xr.Variable]:
+    def coordinates(self) -> dict[str, Variable]:
         """The methods, every input, and the labels that came with DataArrays."""
         listed = "method" in self.dims
         methods = np.array(self.methods, dtype=object) if listed else np.array(self.methods[0])
@@ -156,8 +157,8 @@ def _labels(
     inputs: Mapping[str, Input],
     dims: Mapping[str, int],
     taken: set[str],
-) -> dict[str, xr.Variable]:
-    found: dict[str, tuple[str, xr.Variable]] = {}
+) -> dict[str, Variable]:
+    found: dict[str, tuple[str, Any]] = {}
     for owner, array in arrays.items():
         for key, coordinate in array.coords.variables.items():
             name, variable = str(key), coordinate.to_base_variable()
@@ -169,7 +170,7 @@ def _labels(
                 )
     candidates = {name: variable for name, (_, variable) in found.items()}
     candidates |= {f"{name}_given": column.variable for name, column in spare.items()}
-    labels: dict[str, xr.Variable] = {}
+    labels: dict[str, Variable] = {}
     for name, variable in candidates.items():
         if name in inputs and (
             name in dims or variable.equals(xr.Variable(inputs[name].dims, inputs[name].values))

@@ -13,6 +13,7 @@ from .._engine.describe import status_attributes
 from .._engine.request import Request
 from .._errors import listed, warn
 from .._quantities import QUANTITIES
+from .._typing import Variable
 from . import estimators
 from .cases import Cases
 
@@ -46,7 +47,7 @@ def assemble(
     if "probability_effective" in found:
         found["probability_effective"][invalid] = np.nan
 
-    def variable(values: Any, dims: tuple[str, ...], described: Mapping[str, Any]) -> xr.Variable:
+    def variable(values: Any, dims: tuple[str, ...], described: Mapping[str, Any]) -> Variable:
         values = np.moveaxis(values, 0, -1).reshape((*values.shape[1:], *request.dims.values()))
         return xr.Variable((*dims, *request.dims), values, dict(described))
 

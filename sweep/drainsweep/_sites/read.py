@@ -15,6 +15,7 @@ from .._engine.inputs import about
 from .._errors import InputError, quoted, warn
 from .._models import MODELS
 from .._quantities import QUANTITIES
+from .._typing import Variable
 from .cells import Marks, marks_of, read_column
 from .columns import column_called, find_column, input_columns, stated_units, unit_column
 from .grid import Grid, read_grid, second_header
@@ -105,7 +106,7 @@ def _read_input(
     unit: str,
     marks: Marks,
     problems: dict[int, list[str]],
-) -> xr.Variable:
+) -> Variable:
     quantity, header = QUANTITIES[name], grid.header[place]
     try:
         values, faults, own_units = read_column(cells, quantity, unit, marks)
@@ -137,7 +138,7 @@ def _read_input(
 def _reject_false_sites(
     grid: Grid,
     places: Mapping[str, int],
-    variables: Mapping[str, xr.Variable],
+    variables: Mapping[str, Variable],
     problems: dict[int, list[str]],
 ) -> None:
     """Rows whose numbers could be read, but are not a site's own."""

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from drainkernels._compile import processor_hash
 
+from .._typing import Variable
+
 Region = tuple[slice, ...]
 
 
@@ -44,7 +46,7 @@ class Layout:
         }
         self.rest = dataset.drop_vars(lazy).compute()
 
-    def _regular(self, variable: xr.Variable) -> xr.Variable:
+    def _regular(self, variable: Variable) -> Variable:
         """A Zarr chunk must belong to one job, and Zarr's chunks are all of one size."""
         own = variable.chunksizes
         if all(set(own[dim][:-1]) <= {self.chunks[dim]} and own[dim][-1] <= self.chunks[dim] for dim in own):

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._errors import InputError
+from .._typing import Variable
 from .._version import FORMAT_VERSION
 from .destination import workspace_of
 
@@ -62,7 +63,7 @@ def count_statuses(dataset: xr.Dataset) -> dict[str, int]:
     }
 
 
-def _count(status: xr.Variable, codes: int) -> Any:
+def _count(status: Variable, codes: int) -> Any:
     if status.size <= _COUNTED_AT_ONCE:
         values = status.values
         return np.array([np.count_nonzero(values == code) for code in range(codes)])

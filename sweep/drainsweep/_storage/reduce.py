@@ -12,6 +12,7 @@ import xarray as xr
 from drainkernels._status import EXTRAPOLATED, gravest
 
 from .._errors import InputError, unknown
+from .._typing import Variable
 
 _MOST_PARTS, _MOST_PARTIAL_VALUES = 32, 2**22
 _WORDS = {"min": "least", "max": "greatest", "mean": "mean"}
@@ -46,12 +47,11 @@ class Reduction:
         cuts = edges[np.linspace(0, len(edges) - 1, count + 1).astype(int)]
         bare = self.source.drop_vars(self.source.coords)
         parts = [self._partial(bare.isel({dim: slice(*cuts[i : i + 2])})) for i in range(count)]
-        return xr.Dataset(
-            {name: xr.Variable.concat([part[name] for part in parts], "part") for name in parts[0]}
-        )
+        concat: Any = xr.Variable.concat
+        return xr.Dataset({name: concat([part[name] for part in parts], "part") for name in parts[0]})
 
-    def _partial(self, points: xr.Dataset) -> dict[str, xr.Variable]:
-        def folded(name: str, per_block: Any, join: Any, dtype: Any) -> xr.Variable:
+    def _partial(self, points: xr.Dataset) -> dict[str, Variable]:
+        def folded(name: str, per_block: Any, join: Any, dtype: Any) -> Variable:
             """One task for each block, where xarray's own reductions would take several."""
             variable = points.variables[name]
             axes = tuple(axis for axis, dim in enumerate(variable.dims) if dim in self.over)
@@ -117,11 +117,11 @@ def _count_known(values: Any, axis: Any, keepdims: bool) -> Any:
     return _count(~np.isnan(values), axis, keepdims)
 
 
-def _count(flags: Any, axis: Any, keepdims: bool) -> Any:
+def _count(flags: Any, axis: Any, keepdims: Any) -> Any:
     return np.sum(flags, axis=axis, keepdims=keepdims, dtype=np.int64)
 
 
-def _sum_known(values: Any, axis: Any, keepdims: bool) -> Any:
+def _sum_known(values: Any, axis: Any, keepdims: Any) -> Any:
     return np.nansum(values, axis=axis, keepdims=keepdims)
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
+from .._typing import Variable
 from .layout import Layout, Piece
 
 UNWRITTEN = 255  # the status of a block that is not there yet; it is netCDF's own fill value for bytes
@@ -44,7 +44,7 @@ class Store(ABC):
     def finish(self) -> Path:
         """Once every block is written: the finished file or folder."""
 
-    def _attributes(self, variable: xr.Variable) -> dict[str, Any]:
+    def _attributes(self, variable: Variable) -> dict[str, Any]:
         """A lazy variable's own attributes, and CF's list of its auxiliary coordinates."""
         rest = self.layout.rest
         names = [
