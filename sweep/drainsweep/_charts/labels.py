@@ -39,7 +39,7 @@ def place_labels(axes: Any, labels: list[Label], size: float = 8.5) -> None:
         half = np.array(text.get_window_extent(renderer).size) / 2 + 2
         others = np.concatenate([np.empty((0, 2)), *lines[:index], *lines[index + 1 :]])
         others = others[:: 1 + len(others) // 4000]
-        spot = _on_line(line, half, others, boxes, frame)
+        spot = _on_line(line, half, others, boxes, frame, may_lead=not label.optional)
         if spot is None and label.optional:
             text.remove()
             continue
@@ -81,7 +81,7 @@ def _is_free(centres: Points, reach: Points, boxes: list[Points], frame: Points)
 
 
 def _on_line(
-    line: Points, half: Points, others: Points, boxes: list[Points], frame: Points
+    line: Points, half: Points, others: Points, boxes: list[Points], frame: Points, may_lead: bool
 ) -> tuple[Points, float] | None:
     arm = max(1, int(half[0] / _SPACING))
     at = np.arange(arm, len(line) - arm, max(1, len(line) // 70))
@@ -104,7 +104,7 @@ def _on_line(
     score -= 0.5 * (across < half[1]).sum(axis=1) / arm  # what the label would hide
     best = int(np.argmax(np.where(free, score, -np.inf)))
     hemmed_in = len(np.unique(np.sign(aside[best][across[best] < half[1]]))) > 1
-    if hemmed_in and np.hypot(*(others - _clearest(line, others)).T).min() > 2 * half[1]:
+    if may_lead and hemmed_in and np.hypot(*(others - _clearest(line, others)).T).min() > 2 * half[1]:
         return None  # a leader to where the line runs alone is clearer
     return line[at[best]], float(angles[best])
 
