@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import matplotlib
 import xarray as xr
 from matplotlib.figure import Figure
 
-from .._storage.read import open_result
+from .._storage.read import opened
 from .curves import draw_curves
 from .data import load
 from .maps import draw_map
@@ -65,9 +64,7 @@ def chart(
     )
     if path is not None:
         format_of(Path(path))
-    if isinstance(result, xr.DataArray):
-        result = result.to_dataset(name=result.name or "value")
-    with nullcontext(result) if isinstance(result, xr.Dataset) else open_result(result) as dataset:
+    with opened(result) as dataset:
         figure = draw(dataset, options)
     if path is not None:
         save_chart(figure, Path(path))

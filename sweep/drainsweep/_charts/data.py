@@ -79,7 +79,7 @@ def load(placement: Placement) -> Drawn:
     if placement.kind in ("curves", "map"):
         loaded = loaded.sortby([dim for dim in placement.along if loaded[dim].dtype.kind in "fiu"] or [])
     status = loaded["status"] if "status" in loaded else xr.DataArray(np.uint8(0))
-    status = status.copy(data=status_codes(status.values, len(status_words(status))))
+    status = status.copy(data=status_codes(status.values, len(status_words(status)), otherwise=0))
     if wider := [dim for dim in status.dims if dim not in placed]:
         status = status.max(wider, keep_attrs=True)
         status = status.where(loaded[value].isnull() | (status == EXTRAPOLATED), np.uint8(0))

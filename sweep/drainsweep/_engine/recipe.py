@@ -50,7 +50,7 @@ def check_names(model: Model, given: Iterable[str], solve_for: str | None) -> No
 def make_recipe(
     model: Model, given: Set[str], solve_for: str | None, outputs: Any, extra: Sequence[Stage] = ()
 ) -> Recipe:
-    check_names(model, given, solve_for)
+    """The names have passed `check_names`."""
     _check_unknown(model, given, solve_for)
     _check_required(model, given, solve_for)
     candidates = [*model.stages(given, solve_for), *extra]

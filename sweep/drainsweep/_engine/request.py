@@ -56,7 +56,7 @@ def make_request(
     model = model_named(model_name)
     methods = checked_methods(model, method)
     values = {name: value for name, value in values.items() if value is not None}
-    check_names(model, (), solve_for)
+    check_names(model, (), solve_for)  # first, since the spare columns depend on solve_for
     spare = _spare_columns(model, solve_for, values)
     given = {name: value for name, value in values.items() if name not in spare}
     check_names(model, given, solve_for)

@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 from collections.abc import Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +18,12 @@ from drainkernels._status import gravest
 from .._charts.sheet import rendered
 from .._charts.words import Shown, number
 from .._storage.destination import replacing
-from .._storage.read import count_statuses, open_result
+from .._storage.read import count_statuses, opened
 from .._storage.table import to_frame
 from .._units import pretty
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 60
+_MOST_PER_SITE = 8  # columns that one output may spread over
 Table = dict[str, Any]
 
 
@@ -35,9 +35,7 @@ def report(
     title: str | None = None,
 ) -> Path:
     """Write one HTML file that opens offline: inputs, `charts`, statuses, sites and how to reproduce it."""
-    if isinstance(result, xr.DataArray):
-        result = result.to_dataset(name=result.name or "value")
-    with nullcontext(result) if isinstance(result, xr.Dataset) else open_result(result) as dataset:
+    with opened(result) as dataset:
         write_report(dataset, Path(path), charts, title, count_statuses(dataset), None)
     return Path(path)
 
@@ -121,10 +119,11 @@ def _site_table(dataset: xr.Dataset) -> Table | None:
     part = dataset.drop_dims({"output", "parameter", "quantile"} & set(dataset.dims)).isel(
         site=slice(_MOST_ROWS)
     )
-    if "status" in part and part["status"].size > 8 * part.sizes["site"]:  # then each site's gravest
+    largest = _MOST_PER_SITE * part.sizes["site"]
+    if "status" in part and part["status"].size > largest:  # then each site's gravest
         others = [dim for dim in part["status"].dims if dim != "site"]
         part["status"] = part["status"].reduce(gravest, others, keep_attrs=True)
-    narrow = [name for name, array in part.data_vars.items() if array.size <= 8 * part.sizes["site"]]
+    narrow = [name for name, array in part.data_vars.items() if array.size <= largest]
     part = part[narrow].drop_vars([name for name, array in part[narrow].coords.items() if array.ndim == 0])
     if "site" not in part.dims:
         return None

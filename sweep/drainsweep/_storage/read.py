@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +42,25 @@ def open_result(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset:
     return dataset
 
 
+def as_dataset(result: xr.Dataset | xr.DataArray) -> xr.Dataset:
+    return result.to_dataset(name=result.name or "value") if isinstance(result, xr.DataArray) else result
+
+
+def opened(result: xr.Dataset | xr.DataArray | str | os.PathLike[str]) -> AbstractContextManager[xr.Dataset]:
+    """A result, fresh or stored. Only a file opened here is closed afterwards."""
+    if isinstance(result, xr.Dataset | xr.DataArray):
+        return nullcontext(as_dataset(result))
+    return open_result(result)
+
+
 def status_words(status: xr.DataArray) -> list[str]:
     """The meaning of each code, from the result's own CF attributes."""
     return str(status.attrs.get("flag_meanings", "ok")).split()
 
 
-def status_codes(values: Any, known: int) -> Any:
-    """Bytes again, after xarray's `where` or `mean` made them floats. What is no code any more becomes 0."""
-    return np.where(np.isin(values, range(known)), values, 0).astype(np.uint8)
+def status_codes(values: Any, known: int, otherwise: int) -> Any:
+    """Bytes again, after xarray's `where` or `mean` made them floats. A non-code becomes `otherwise`."""
+    return np.where(np.isin(values, range(known)), values, otherwise).astype(np.min_scalar_type(known))
 
 
 def count_statuses(dataset: xr.Dataset) -> dict[str, int]:

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._version import FORMAT_VERSION, __version__
 from .destination import check_destination, publish, remove, workspace, workspace_of
 from .layout import Layout
+from .read import as_dataset
 from .stores import STORES
 from .stream import Progress, fill_store
 from .table import TABLE_SUFFIXES, write_table
@@ -34,8 +35,7 @@ def save(
     the missing blocks. `dtype="float32"` halves the outputs' size. `progress` is called with the
     number of blocks finished and the number in all.
     """
-    if isinstance(dataset, xr.DataArray):
-        dataset = dataset.to_dataset(name=dataset.name or "value")
+    dataset = as_dataset(dataset)
     if not isinstance(dataset, xr.Dataset):
         raise InputError(f"save takes a Dataset and then a path, not a {type(dataset).__name__}.")
     target = Path(path).expanduser()

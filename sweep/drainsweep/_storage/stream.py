@@ -23,9 +23,8 @@ from .stores import Store
 
 _TASKS_AT_ONCE = 30_000
 
-Progress = Callable[
-    [int, int], None
-]  # blocks finished, and blocks in all; the first call says how many resume
+# Blocks finished, and blocks in all. The first call says how many resume.
+Progress = Callable[[int, int], None]
 Record = Callable[[int, int], None]
 
 
@@ -132,7 +131,10 @@ def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
 def _batches(layout: Layout, jobs: Sequence[int]) -> list[Sequence[int]]:
     """dask keeps kilobytes for each task of a graph, so a huge one is run a part at a time."""
     layers = {name: layer for v in layout.lazy.values() for name, layer in v.data.dask.layers.items()}
-    size = max(1, _TASKS_AT_ONCE * layout.jobs // sum(map(len, layers.values())))
+    return _split(jobs, max(1, _TASKS_AT_ONCE * layout.jobs // sum(map(len, layers.values()))))
+
+
+def _split(jobs: Sequence[int], size: int) -> list[Sequence[int]]:
     return [jobs[first : first + size] for first in range(0, len(jobs), size)]
 
 
@@ -155,8 +157,7 @@ def _workers_write(client: Any, store: Store, jobs: Sequence[int], record: Recor
 def _client_writes(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
     """netCDF has one writer. Workers stay one batch ahead of it, which bounds their memory."""
     layout = store.layout
-    size = max(8, 4 * sum(client.nthreads().values()))
-    batches = [jobs[first : first + size] for first in range(0, len(jobs), size)]
+    batches = _split(jobs, max(8, 4 * sum(client.nthreads().values())))
 
     def submit(batch: Sequence[int]) -> Any:
         keys = [[key for _, key in layout.pieces(job)] for job in batch]

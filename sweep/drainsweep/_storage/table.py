@@ -14,7 +14,7 @@ import xarray as xr
 from .._errors import InputError
 from .._version import FORMAT_VERSION
 from .destination import check_destination, replacing
-from .read import status_words
+from .read import status_codes, status_words
 
 MOST_ROWS = {".csv": 5_000_000, ".xlsx": 1_048_575}
 TABLE_SUFFIXES = tuple(MOST_ROWS)
@@ -66,10 +66,9 @@ def to_frame(dataset: xr.Dataset) -> pd.DataFrame:
             at = dict(zip(across, index, strict=True))
             values = array.variable.isel(at).set_dims(sizes).values.reshape(-1)
             if "flag_meanings" in array.attrs:
-                words = np.array([*status_words(array), ""], dtype=object)
-                values = words[
-                    np.where(np.isin(values, range(words.size)), values, words.size - 1).astype(int)
-                ]
+                words = status_words(array)
+                codes = status_codes(values, len(words), otherwise=len(words))
+                values = np.array([*words, ""], dtype=object)[codes]
             where = ", ".join(f"{dim}={_with_unit(dataset[dim][i])}" for dim, i in at.items())
             title = f"{header} ({where})" if at else str(header)
             while title in columns:
