@@ -16,7 +16,7 @@ import zarr
 from dask.system import CPU_COUNT
 
 import drainsweep as dsw
-from drainkernels._transit_paper import transit_limit
+from drainkernels.hydraulics.transit_paper import transit_limit
 from drainsweep._bench.measure import best_time, new_process, with_peak_memory
 from drainsweep._storage.destination import remove
 

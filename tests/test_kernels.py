@@ -11,8 +11,9 @@ import pytest
 from hypothesis import given
 from hypothesis.extra.numpy import mutually_broadcastable_shapes
 
-from drainkernels import _elementary, _pipe
-from drainkernels._kernel import Kernel
+from drainkernels.hydraulics import pipe
+from drainkernels.numerics import elementary
+from drainkernels.simd.kernel import Kernel
 from helpers import close
 
 
@@ -34,8 +35,8 @@ def call(kernel, *inputs, bounds=()):
     ],
 )
 def test_elementary_functions_match_numpy(name, values, monkeypatch):
-    monkeypatch.setattr("drainkernels._compile._cache_folder", lambda: None)
-    function = getattr(_elementary, name)
+    monkeypatch.setattr("drainkernels.simd.compile._cache_folder", lambda: None)
+    function = getattr(elementary, name)
     found, _ = call(Kernel(lambda x: (function(x), 0), ["y"], 1, 16, name), values)
     close(found, getattr(np, name)(values), 1e-15)
 
@@ -45,13 +46,13 @@ def test_the_walker_broadcasts_like_numpy(shapes):
     random = np.random.default_rng(0)
     top, bottom = (np.asarray(1 + random.random(shape)) for shape in shapes.input_shapes)
     top = np.asfortranarray(top) if top.ndim else top
-    np.testing.assert_array_equal(call(_pipe.margin, top, bottom)[0], top / bottom)
+    np.testing.assert_array_equal(call(pipe.margin, top, bottom)[0], top / bottom)
 
 
 @pytest.mark.parametrize("row", [127, 128, 129, 513, 1500])
 def test_long_rows_and_bounds(row):
     top, bottom = np.arange(3.0 * row).reshape(3, row)[:, ::-1], np.array([[1.0], [-1.0], [2.0]])
-    found, status = call(_pipe.margin, top, bottom, bounds=[(5, np.inf), (0, np.inf)])
+    found, status = call(pipe.margin, top, bottom, bounds=[(5, np.inf), (0, np.inf)])
     invalid = (top < 5) | (bottom < 0)
     np.testing.assert_array_equal(found, np.where(invalid, np.nan, top / bottom))
     np.testing.assert_array_equal(status, invalid)
@@ -59,9 +60,11 @@ def test_long_rows_and_bounds(row):
 
 INSPECT = """
 import json, re
-from drainkernels import _drain_exact, _drain_paper, _transit_paper
+from drainkernels.hydraulics import drain_exact
+from drainkernels.hydraulics import drain_paper
+from drainkernels.hydraulics import transit_paper
 counts = {}
-for kernel in (_drain_paper.drain, _transit_paper.transit_limit, _drain_exact.FULL.drain):
+for kernel in (drain_paper.drain, transit_paper.transit_limit, drain_exact.FULL.drain):
     code = kernel.compile()._library.get_asm_str()
     counts[kernel.name] = [
         len(re.findall(r"v(?:mul|div|fn?madd\\d+)p[sd].*%[yz]mm", code)),

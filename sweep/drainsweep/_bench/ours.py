@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from drainkernels._drain_exact import full_iterations
-from drainkernels._transit_paper import transit_limit_iterations
+from drainkernels.hydraulics.drain_exact import full_iterations
+from drainkernels.hydraulics.transit_paper import transit_limit_iterations
 
 from .._engine.sweep import sweep
 from .._errors import InputWarning

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drainkernels._status import EXTRAPOLATED, OK, gravest
+from drainkernels.status import EXTRAPOLATED, OK, gravest
 
 from .._storage.read import status_codes, status_words
 from .placement import Placement

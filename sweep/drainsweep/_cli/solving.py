@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from drainkernels._status import MEANINGS
+from drainkernels.status import MEANINGS
 
 from .._engine.recipe import check_names
 from .._engine.sweep import sweep

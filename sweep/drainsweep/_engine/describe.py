@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from drainkernels._compile import source_hash
-from drainkernels._status import MEANINGS
+from drainkernels.simd.compile import source_hash
+from drainkernels.status import MEANINGS
 
 from .._version import FORMAT_VERSION, __version__
 from .inputs import LARGEST_COPIED

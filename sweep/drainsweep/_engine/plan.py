@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drainkernels import _pipe
-from drainkernels._compile import source_hash
+from drainkernels.hydraulics import pipe
+from drainkernels.simd.compile import source_hash
 
 from .request import Request
 
@@ -107,7 +107,7 @@ class Plan:
         last.parents += [number for number in range(len(self.nodes) - 1) if number not in fed]
         # A bad value in a row marks that row, even if no output that was asked for reads it.
         for name in (name for name in self.bounds if name not in needed and spans[name] <= everything):
-            last.steps.append(Step((_pipe.copy,), (name,), (None,)))
+            last.steps.append(Step((pipe.copy,), (name,), (None,)))
 
     def kernels(self) -> list[Any]:
         return list(

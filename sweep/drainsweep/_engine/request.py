@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drainkernels._sizes import NextSize
+from drainkernels.hydraulics.sizes import NextSize
 
 from .._errors import InputError, warn
 from .._models import model_named

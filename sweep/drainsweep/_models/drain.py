@@ -3,8 +3,8 @@
 from collections.abc import Set
 from typing import Any
 
-from drainkernels import _drain_paper, _pipe, _transit_paper
-from drainkernels._drain_exact import FRICTION, FULL
+from drainkernels.hydraulics import drain_paper, pipe, transit_paper
+from drainkernels.hydraulics.drain_exact import FRICTION, FULL
 
 from .._quantities import NOT_NEGATIVE
 from .records import PAPER_2022, PAPER_2023, Model, Stage, StandIn
@@ -23,11 +23,11 @@ def _by_method(name: str, paper: Any) -> dict[str, Any]:
 
 
 FLOW = (
-    Stage(_drain_paper.infinite_pipe),
-    Stage(_by_method("drain", _drain_paper)),
-    Stage(_by_method("profile", _drain_paper)),
+    Stage(drain_paper.infinite_pipe),
+    Stage(_by_method("drain", drain_paper)),
+    Stage(_by_method("profile", drain_paper)),
 )
-MARGIN = (Stage(_pipe.required_head), Stage(_pipe.margin))
+MARGIN = (Stage(pipe.required_head), Stage(pipe.margin))
 
 DRAIN = Model(
     "drain",
@@ -48,7 +48,7 @@ TRANSIT_LIMIT = Model(
     BOTH_READINGS,
     required=("zeta", "A"),
     outputs=("V_tr_max",),
-    stages=lambda _given, _unknown: [Stage(_by_method("transit_limit", _transit_paper))],
+    stages=lambda _given, _unknown: [Stage(_by_method("transit_limit", transit_paper))],
 )
 
 TRANSIT_PARAMETER = Model(
@@ -58,12 +58,12 @@ TRANSIT_PARAMETER = Model(
     BOTH_READINGS,
     required=("zeta", "V_tr"),
     outputs=("A_min",),
-    stages=lambda _given, _unknown: [Stage(_by_method("transit_parameter", _transit_paper))],
+    stages=lambda _given, _unknown: [Stage(_by_method("transit_parameter", transit_paper))],
 )
 
 
 def _effective_stages(given: Set[str], _unknown: str | None) -> list[Stage]:
-    return [Stage(_by_method("effective_from_A" if "A" in given else "effective_from_head", _drain_paper))]
+    return [Stage(_by_method("effective_from_A" if "A" in given else "effective_from_head", drain_paper))]
 
 
 EFFECTIVE = Model(

@@ -1,14 +1,14 @@
 """Perforation for uniform collection."""
 
-from drainkernels import _perforated, _pipe
+from drainkernels.hydraulics import perforated, pipe
 
 from .._quantities import NOT_NEGATIVE
 from .pipe import WATER_TABLE
 from .records import PAPER_2020, Model, Stage
 
 _RELATIVE = (
-    Stage({"paper": _perforated.paper_ends, "full": _perforated.full_ends}),
-    Stage({"paper": _perforated.paper_share, "full": _perforated.full_share}),
+    Stage({"paper": perforated.paper_ends, "full": perforated.full_ends}),
+    Stage({"paper": perforated.paper_share, "full": perforated.full_share}),
 )
 
 PERFORATED = Model(
@@ -35,13 +35,13 @@ PERFORATED_PIPE = Model(
     exceeds=(("water_table", "outlet_head"),),
     outputs=("mu", "beta", "zeta", "f_eff", "discharge_end", "head_start", "open_area", "holes"),
     stages=lambda _given, _unknown: [
-        Stage(_pipe.head_of_water_table),
-        Stage(_perforated.orifice_coefficients),
-        Stage(_perforated.friction_number),
+        Stage(pipe.head_of_water_table),
+        Stage(perforated.orifice_coefficients),
+        Stage(perforated.friction_number),
         *_RELATIVE,
-        Stage(_perforated.discharge),
-        Stage(_perforated.start_head),
-        Stage(_perforated.hole_area),
-        Stage(_perforated.hole_count),
+        Stage(perforated.discharge),
+        Stage(perforated.start_head),
+        Stage(perforated.hole_area),
+        Stage(perforated.hole_count),
     ],
 )

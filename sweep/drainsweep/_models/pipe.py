@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from drainkernels import _design, _hooghoudt, _pipe
+from drainkernels.hydraulics import design, pipe
 
 from .drain import FLOW, MARGIN, METHODS
 from .records import PAPER_2022, PAPER_2023, Model, Stage, StandIn
@@ -11,7 +11,7 @@ WATER_TABLE = StandIn("head_end", ("water_table",), ("outlet_head",))
 SOIL = StandIn("resistance", ("relative_resistance", "conductivity"))
 _HOOGHOUDT = StandIn("resistance", ("barrier_depth", "conductivity", "E"), ("drain_radius",))
 _MANNING = StandIn("friction_factor", ("manning_n",))
-HEAD_AND_SOIL = (Stage(_pipe.head_of_water_table), Stage(_pipe.resistance_of_soil))
+HEAD_AND_SOIL = (Stage(pipe.head_of_water_table), Stage(pipe.resistance_of_soil))
 
 
 def _solver(given: Set[str], unknown: str) -> Stage:
@@ -19,22 +19,22 @@ def _solver(given: Set[str], unknown: str) -> Stage:
     absent = {"manning_n", "barrier_depth", "drain_radius"} - given
     absent |= {"resistance"} if "barrier_depth" in given else {"conductivity"}
     absent |= {"friction_factor"} if "manning_n" in given else set()
-    return Stage(_design.SOLVE[unknown], takes={**dict.fromkeys(absent, 0.0), unknown: 1.0})
+    return Stage(design.SOLVE[unknown], takes={**dict.fromkeys(absent, 0.0), unknown: 1.0})
 
 
 def _stages(given: Set[str], unknown: str | None) -> list[Stage]:
-    hooghoudt = "barrier_depth" in given
-    is_load = unknown == "q_m" or (unknown == "E" and not hooghoudt)  # changes nothing inside the pipe
+    by_hooghoudt = "barrier_depth" in given
+    is_load = unknown == "q_m" or (unknown == "E" and not by_hooghoudt)  # changes nothing inside the pipe
     stages = [*HEAD_AND_SOIL]
     if unknown and not is_load:
         stages.append(_solver(given, unknown))
-    if hooghoudt:
-        stages += [Stage(_pipe.pipe_radius), Stage(_hooghoudt.depth), Stage(_hooghoudt.resistance)]
-    stages += [Stage(_pipe.manning), Stage(_pipe.friction_number), Stage(_pipe.wall_number)]
-    stages += [Stage(_pipe.relative_transit), *FLOW, Stage(_pipe.ends), Stage(_pipe.along)]
+    if by_hooghoudt:
+        stages += [Stage(pipe.pipe_radius), Stage(hooghoudt.depth), Stage(hooghoudt.resistance)]
+    stages += [Stage(pipe.manning), Stage(pipe.friction_number), Stage(pipe.wall_number)]
+    stages += [Stage(pipe.relative_transit), *FLOW, Stage(pipe.ends), Stage(pipe.along)]
     if unknown and is_load:
         other = "E" if unknown == "q_m" else "q_m"
-        stages.append(Stage(_pipe.allowed_load, takes={"other": other}, gives={"allowed": unknown}))
+        stages.append(Stage(pipe.allowed_load, takes={"other": other}, gives={"allowed": unknown}))
     return [*stages, *MARGIN]
 
 

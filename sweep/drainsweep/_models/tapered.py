@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from drainkernels import _tapered
+from drainkernels.hydraulics import tapered
 
 from .pipe import HEAD_AND_SOIL, SOIL, WATER_TABLE
 from .records import PAPER_2025, PAPER_2026, Model, Stage
@@ -17,24 +17,24 @@ TAPERED = Model(
     defaults={"D_start": 0.0},
     outputs=("x_end", "zeta", "A", "D", "z", "x_scaled"),
     stages=lambda _given, _unknown: [
-        Stage(_tapered.relative_ends),
-        Stage(_tapered.relative_profile),
-        Stage(_tapered.scaled_position),
+        Stage(tapered.relative_ends),
+        Stage(tapered.relative_profile),
+        Stage(tapered.scaled_position),
     ],
 )
 
 
 def _pipe_stages(given: Set[str], unknown: str | None) -> list[Stage]:
     shorter = "length" in given
-    solver = [Stage(_tapered.head_of_shorter if shorter else _tapered.head_of_longest)] if unknown else []
+    solver = [Stage(tapered.head_of_shorter if shorter else tapered.head_of_longest)] if unknown else []
     return [
         *HEAD_AND_SOIL,
-        Stage(_tapered.start_diameter),
-        Stage(_tapered.coefficients),
+        Stage(tapered.start_diameter),
+        Stage(tapered.coefficients),
         *solver,
-        Stage(_tapered.longest),
-        Stage(_tapered.shorter_ends if shorter else _tapered.longest_ends),
-        Stage(_tapered.profile, takes={} if shorter else {"length": "length_max"}),
+        Stage(tapered.longest),
+        Stage(tapered.shorter_ends if shorter else tapered.longest_ends),
+        Stage(tapered.profile, takes={} if shorter else {"length": "length_max"}),
     ]
 
 

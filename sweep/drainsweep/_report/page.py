@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from drainkernels._status import gravest
+from drainkernels.status import gravest
 
 from .._charts.sheet import rendered
 from .._charts.words import Shown, number

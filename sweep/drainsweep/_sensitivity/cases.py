@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drainkernels._status import EXTRAPOLATED, OK, gravest
+from drainkernels.status import EXTRAPOLATED, OK, gravest
 
 from .._engine.plan import Block, Plan
 from .._quantities import QUANTITIES

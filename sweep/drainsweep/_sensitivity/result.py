@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drainkernels._status import INVALID_INPUT
+from drainkernels.status import INVALID_INPUT
 
 from .._engine.describe import status_attributes
 from .._engine.request import Request

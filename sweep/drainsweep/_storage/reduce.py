@@ -9,7 +9,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from drainkernels._status import EXTRAPOLATED, gravest
+from drainkernels.status import EXTRAPOLATED, gravest
 
 from .._errors import InputError, unknown
 from .._typing import Variable

@@ -3,15 +3,15 @@
 import math
 from typing import Any
 
-from ._compile import routine
-from ._drain_paper import fictitious_pipe
-from ._elementary import exp, log
-from ._kernel import kernel
-from ._lanes import Lanes, like, minimum, where
-from ._roots import first_root
-from ._shooting import largest_transit, plain_shot, start_head
-from ._status import NO_SOLUTION, OK
-from ._taylor import reach_outlet
+from ..numerics.elementary import exp, log
+from ..numerics.roots import first_root
+from ..simd.compile import routine
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, like, minimum, where
+from ..status import NO_SOLUTION, OK
+from .drain_paper import fictitious_pipe
+from .shooting import largest_transit, plain_shot, start_head
+from .taylor import reach_outlet
 
 
 @routine

@@ -12,8 +12,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ._compile import entry_point, inline, routine
-from ._status import INVALID_INPUT
+from ..status import INVALID_INPUT
+from .compile import entry_point, inline, routine
 
 Bounds = tuple[float, float]
 

@@ -7,12 +7,12 @@ solved as V = span · (a + b) / (2 a² b²), where span = 2W (b − a).
 import math
 from typing import Any
 
-from ._compile import inline
-from ._elementary import cbrt, inverse_cbrt, refine_inverse_cbrt, rough_inverse_cbrt_single
-from ._kernel import kernel
-from ._lanes import Lanes, any_lane, like, sqrt, to_double, to_single, where
-from ._roots import newton
-from ._status import NO_SOLUTION, OK
+from ..numerics.elementary import cbrt, inverse_cbrt, refine_inverse_cbrt, rough_inverse_cbrt_single
+from ..numerics.roots import newton
+from ..simd.compile import inline
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, any_lane, like, sqrt, to_double, to_single, where
+from ..status import NO_SOLUTION, OK
 
 
 @inline

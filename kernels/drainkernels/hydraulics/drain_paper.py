@@ -3,11 +3,11 @@
 2022: doi:10.32347/2524-0021.2022.41.52-58. 2023: doi:10.32347/2522-4182.13.2023.149-159.
 """
 
-from ._compile import inline
-from ._elementary import inverse_cbrt
-from ._kernel import kernel
-from ._lanes import Lanes, where
-from ._status import EXTRAPOLATED, OK
+from ..numerics.elementary import inverse_cbrt
+from ..simd.compile import inline
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, where
+from ..status import EXTRAPOLATED, OK
 
 
 @inline
@@ -32,7 +32,7 @@ def _ends(zeta: Lanes, A: Lanes, V_tr: Lanes, rescaled: bool) -> tuple[Lanes, La
     inverse_b = 1 / b
     V_end = half_length * (inverse_b + inverse_b**2)  # (15), W (1 − b⁻²), without cancellation
     z_start = inverse_b**3  # (13)
-    # V_tr is past the root of (19) where it exceeds the right side; see `_transit_paper`.
+    # V_tr is past the root of (19) where it exceeds the right side; see `transit_paper`.
     a = 1 + (0.5 * delta * per_W if rescaled else delta)
     half_span = half_x_k if rescaled else half_length - delta * W
     return W, V_end, z_start, where(V_tr * (a * b) ** 2 > half_span * (a + b), EXTRAPOLATED, OK)

@@ -44,7 +44,7 @@ def specialised(*parts: Any) -> Callable[[F], F]:
 def source_hash() -> str:
     """Changes with any kernel source. Numba's own check misses edits to functions in other files."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -61,7 +61,7 @@ def _cache_folder() -> str | None:
     """The first writable place for compiled code; without one, every process compiles afresh."""
     chosen = os.environ.get("DRAINSWEEP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    beside_source = Path(__file__).parent / "__pycache__"
+    beside_source = Path(__file__).parents[1] / "__pycache__"
     for root in [chosen] if chosen else [str(beside_source), os.path.expanduser(user_cache)]:
         folder = Path(root, f"drainsweep-{source_hash()}-{processor_hash()}")
         try:

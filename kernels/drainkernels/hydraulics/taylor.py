@@ -10,10 +10,10 @@ nothing cancels, and the last coefficients bound the error of a step.
 import math
 from collections.abc import Callable
 
-from ._compile import inline, routine
-from ._elementary import OCTAVE, ONE
-from ._lanes import Lanes, any_lane, bit_pattern, from_bit_pattern, like, maximum, minimum, where
-from ._unroll import unrolled
+from ..numerics.elementary import OCTAVE, ONE
+from ..simd.compile import inline, routine
+from ..simd.lanes import Lanes, any_lane, bit_pattern, from_bit_pattern, like, maximum, minimum, where
+from ..simd.unroll import unrolled
 
 ORDER, TOLERANCE = 18, 2.0**-42
 _MOST_STEPS = 1000

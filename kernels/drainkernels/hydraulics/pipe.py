@@ -5,11 +5,11 @@ Each formula is a kernel of its own, so that its output spans only the axes of i
 
 import math
 
-from ._compile import inline
-from ._elementary import inverse_cbrt
-from ._kernel import kernel
-from ._lanes import Lanes, sqrt, where
-from ._status import INVALID_INPUT, NO_SOLUTION, OK
+from ..numerics.elementary import inverse_cbrt
+from ..simd.compile import inline
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, sqrt, where
+from ..status import INVALID_INPUT, NO_SOLUTION, OK
 
 G = 9.81  # m/s², as in the papers
 

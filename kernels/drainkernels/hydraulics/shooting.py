@@ -7,11 +7,11 @@ z ∝ (distance to the pole)⁻³. Cheap rough shots come first, and exact ones 
 
 import math
 
-from ._compile import inline, routine
-from ._elementary import cbrt, inverse_cbrt, log1p
-from ._lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
-from ._status import BACKFLOW, NOT_CONVERGED, OK
-from ._taylor import ORDER, TOLERANCE, Shot, shooter
+from ..numerics.elementary import cbrt, inverse_cbrt, log1p
+from ..simd.compile import inline, routine
+from ..simd.lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
+from ..status import BACKFLOW, NOT_CONVERGED, OK
+from .taylor import ORDER, TOLERANCE, Shot, shooter
 
 _rough_shot = shooter(10, 7, 2.0**-19)
 _exact_shot = shooter(ORDER, 10, TOLERANCE)

@@ -2,11 +2,11 @@
 
 import math
 
-from ._compile import inline, routine
-from ._elementary import exp, log
-from ._kernel import kernel
-from ._lanes import Lanes, maximum, where
-from ._status import INVALID_INPUT, OK
+from ..numerics.elementary import exp, log
+from ..simd.compile import inline, routine
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, maximum, where
+from ..status import INVALID_INPUT, OK
 
 
 @routine

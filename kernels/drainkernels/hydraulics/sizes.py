@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ._status import NO_SOLUTION, OK
-from ._walk import Bounds
+from ..simd.walk import Bounds
+from ..status import NO_SOLUTION, OK
 
 
 @dataclass(frozen=True)

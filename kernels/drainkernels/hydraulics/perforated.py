@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from ._compile import inline, routine
-from ._elementary import depressed_cubic_root, exp, expm1, log, log1p
-from ._kernel import kernel
-from ._lanes import Lanes, any_lane, minimum, sqrt, where
-from ._pipe import G, area
-from ._roots import first_root
-from ._status import EXTRAPOLATED, NO_SOLUTION, OK
+from ..numerics.elementary import depressed_cubic_root, exp, expm1, log, log1p
+from ..numerics.roots import first_root
+from ..simd.compile import inline, routine
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, any_lane, minimum, sqrt, where
+from ..status import EXTRAPOLATED, NO_SOLUTION, OK
+from .pipe import G, area
 
 
 @kernel("Q_end", "z_start", cost=6)

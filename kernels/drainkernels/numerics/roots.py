@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ._compile import routine, specialised
-from ._lanes import Lanes, Mask, any_lane, like, maximum, minimum, sqrt, where
-from ._status import NO_SOLUTION, NOT_CONVERGED, OK
+from ..simd.compile import routine, specialised
+from ..simd.lanes import Lanes, Mask, any_lane, like, maximum, minimum, sqrt, where
+from ..status import NO_SOLUTION, NOT_CONVERGED, OK
 
 Residual = Callable[[Lanes, Any], Lanes]
 _MOST_ITERATIONS = 200

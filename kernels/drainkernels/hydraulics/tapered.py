@@ -6,13 +6,13 @@
 import math
 from typing import Any
 
-from ._compile import inline
-from ._elementary import cbrt, depressed_cubic_root
-from ._kernel import kernel
-from ._lanes import Lanes, like, maximum, minimum, sqrt, where
-from ._pipe import G, area
-from ._roots import newton
-from ._status import NO_SOLUTION, OK
+from ..numerics.elementary import cbrt, depressed_cubic_root
+from ..numerics.roots import newton
+from ..simd.compile import inline
+from ..simd.kernel import kernel
+from ..simd.lanes import Lanes, like, maximum, minimum, sqrt, where
+from ..status import NO_SOLUTION, OK
+from .pipe import G, area
 
 _ROUNDING = 1e-12  # a length this little above `length_max` is `length_max`, printed and read back
 

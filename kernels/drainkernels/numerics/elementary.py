@@ -2,8 +2,8 @@
 
 import math
 
-from ._compile import inline
-from ._lanes import Lanes, bit_pattern, floor, from_bit_pattern, like, maximum, minimum, sqrt, where
+from ..simd.compile import inline
+from ..simd.lanes import Lanes, bit_pattern, floor, from_bit_pattern, like, maximum, minimum, sqrt, where
 
 OCTAVE = 2.0**20  # what doubling a float64 adds to its `bit_pattern`
 ONE = 1023 * OCTAVE  # the pattern of 1.0

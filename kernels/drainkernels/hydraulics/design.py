@@ -11,16 +11,16 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ._compile import inline, routine, specialised
-from ._drain_paper import b_minus_one, fictitious_pipe
-from ._elementary import exp, log
-from ._hooghoudt import equivalent_depth, resistance_of
-from ._kernel import Kernel, kernel
-from ._lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
-from ._pipe import A_of, G, V_tr_of, darcy_of_manning
-from ._roots import first_root
-from ._status import NO_SOLUTION, OK
-from ._taylor import reach_outlet
+from ..numerics.elementary import exp, log
+from ..numerics.roots import first_root
+from ..simd.compile import inline, routine, specialised
+from ..simd.kernel import Kernel, kernel
+from ..simd.lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
+from ..status import NO_SOLUTION, OK
+from .drain_paper import b_minus_one, fictitious_pipe
+from .hooghoudt import equivalent_depth, resistance_of
+from .pipe import A_of, G, V_tr_of, darcy_of_manning
+from .taylor import reach_outlet
 
 Answer = tuple[Lanes, Lanes]  # the unknown and a status
 Stretch = Callable[[Lanes, Lanes, Lanes, Lanes], Lanes]

@@ -14,10 +14,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ._compile import entry_point, inline
-from ._lanes import I32, I64, LanesType, freeze, splat
-from ._status import EXTRAPOLATED, NOT_CONVERGED, OK
-from ._walk import LOOP_SIGNATURE, Bounds, walk
+from ..status import EXTRAPOLATED, NOT_CONVERGED, OK
+from .compile import entry_point, inline
+from .lanes import I32, I64, LanesType, freeze, splat
+from .walk import LOOP_SIGNATURE, Bounds, walk
 
 _PREFETCH_BYTES = 2048
 _COMPILING = threading.Lock()

@@ -14,7 +14,7 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin
 
-from ._lanes import LanesType
+from .lanes import LanesType
 
 F = TypeVar("F", bound=Callable[..., Any])
 

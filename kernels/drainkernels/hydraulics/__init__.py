@@ -1,0 +1,1 @@
+"""The equations, on lanes: a file for each paper or topic."""

@@ -1,0 +1,1 @@
+"""Elementary functions, root finders and series on lanes, with no hydraulics."""

@@ -1,0 +1,1 @@
+"""The compiler machinery: the only code that touches LLVM or addresses."""
