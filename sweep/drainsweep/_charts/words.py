@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from .. import _units
-from .._engine.inputs import about, in_unit
+from .._errors import about
+from .._inputs import in_unit
 
 
 def number(value: float, digits: int = 4) -> str:

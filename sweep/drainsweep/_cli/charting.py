@@ -8,7 +8,7 @@ from typing import Any
 from .._charts.chart import draw
 from .._charts.placement import Options
 from .._charts.sheet import format_of, save_chart
-from .._engine.inputs import about
+from .._errors import about
 from .._storage.read import open_result
 from .._study.run import chart_paths
 from .._study.source import stored_config

@@ -10,8 +10,8 @@ import numpy as np
 from drainkernels.simd.compile import source_hash
 from drainkernels.status import MEANINGS
 
+from .._inputs import LARGEST_COPIED
 from .._version import FORMAT_VERSION, __version__
-from .inputs import LARGEST_COPIED
 from .request import Request
 
 

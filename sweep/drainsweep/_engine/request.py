@@ -13,11 +13,11 @@ import xarray as xr
 from drainkernels.hydraulics.sizes import NextSize
 
 from .._errors import InputError, warn
+from .._inputs import LARGEST_COPIED, Input, read_input
 from .._models import model_named
 from .._models.records import Model, Stage
 from .._quantities import QUANTITIES
 from .._typing import Variable
-from .inputs import LARGEST_COPIED, Input, read_input
 from .recipe import Recipe, check_names, checked_methods, make_recipe, names_from
 
 MOST_POINTS = 10**12

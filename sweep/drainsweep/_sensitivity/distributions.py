@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from .._engine.inputs import in_unit
 from .._errors import InputError, quoted, unknown
+from .._inputs import in_unit
 
 KINDS = {
     "uniform": "[low, high]",

@@ -15,10 +15,10 @@ import xarray as xr
 from dask.task_spec import DataNode, Task, TaskRef
 
 from .._engine.describe import dataset_attributes
-from .._engine.inputs import Input, about, read_input
 from .._engine.plan import Plan
 from .._engine.request import Request, make_request
-from .._errors import InputError, listed, unknown, warn
+from .._errors import InputError, about, listed, unknown, warn
+from .._inputs import Input, read_input
 from .._memory import reuse_freed_blocks
 from .._models import model_named
 from .._quantities import QUANTITIES

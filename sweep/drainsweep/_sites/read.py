@@ -11,8 +11,7 @@ import numpy as np
 import xarray as xr
 
 from .. import _units
-from .._engine.inputs import about
-from .._errors import InputError, quoted, warn
+from .._errors import InputError, about, quoted, warn
 from .._models import MODELS
 from .._quantities import QUANTITIES
 from .._typing import Variable

@@ -12,8 +12,7 @@ from dask.system import CPU_COUNT
 from .._charts.chart import draw
 from .._charts.placement import place
 from .._charts.sheet import save_chart
-from .._engine.inputs import about
-from .._errors import InputError, warn
+from .._errors import InputError, about, warn
 from .._report.page import write_report
 from .._storage.destination import check_destination
 from .._storage.read import count_statuses, open_result

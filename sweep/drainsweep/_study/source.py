@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._engine.inputs import Measured, about, check_axis_length, in_unit
 from .._engine.recipe import check_names
 from .._engine.request import check_points
-from .._errors import InputError, quoted, unknown
+from .._errors import InputError, about, quoted, unknown
+from .._inputs import Measured, check_axis_length, in_unit
 from .._models import model_named
 from .._quantities import QUANTITIES
 from .._storage.read import open_result

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Set
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -11,9 +10,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .. import _units
-from .._errors import InputError, quoted, warn
-from .._quantities import Quantity
+from . import _units
+from ._errors import InputError, about, quoted, warn
+from ._quantities import Quantity
 
 LONGEST_AXIS = 20_000_000
 # Larger DataArrays are read in place and not hashed: either would cost more than the kernels do.
@@ -38,15 +37,6 @@ class Measured:
 
     values: Any
     unit: str
-
-
-@contextmanager
-def about(subject: object) -> Iterator[None]:
-    """Begin the message of any `InputError` with what it is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
 
 
 def check_axis_length(length: int) -> None:
