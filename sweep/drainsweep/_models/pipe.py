@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from drainkernels.hydraulics import design, pipe
+from drainkernels.hydraulics import design, hooghoudt, pipe
 
 from .drain import FLOW, MARGIN, METHODS
 from .records import PAPER_2022, PAPER_2023, Model, Stage, StandIn
