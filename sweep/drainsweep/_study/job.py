@@ -9,9 +9,9 @@ from pathlib import Path
 import xarray as xr
 
 from .._engine.graph import plan_of
+from .._engine.lazy import lazy_dataset
 from .._engine.plan import Plan
 from .._engine.request import make_request
-from .._engine.sweep import lazy_dataset
 from .._errors import InputError
 from .._models import model_named
 from .._quantities import QUANTITIES
