@@ -1,11 +1,11 @@
 """`drainsweep models`, from the models' own records. The docs' tables come from the same rows."""
 
+from .._columns import aligned
 from .._errors import listed
 from .._models import MODELS, model_named
 from .._models.records import Model
 from .._study.bundled import bundled_configs
 from .._units import pretty
-from .text import aligned
 
 
 def overview() -> str:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import typer
 
+from .._columns import aligned
 from .._errors import listed, readable_size
 from .._study.run import Summary, run
-from .text import aligned, duration
+from .text import duration
 
 
 @contextmanager

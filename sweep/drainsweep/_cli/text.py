@@ -1,8 +1,9 @@
-"""Reads NAME=VALUE arguments, and writes plain tables."""
+"""Reads NAME=VALUE arguments, and words a duration."""
 
 import re
 from collections.abc import Sequence
 
+from .._columns import aligned as aligned
 from .._errors import InputError
 
 
@@ -28,18 +29,6 @@ def read_list(text: str) -> list[str]:
     *items, last = text.split(",")
     unit = re.sub(r"^[\s\d.+-]+(?:[eE][+-]?\d+)?", "", last)
     return [*(item + unit if re.fullmatch(r"[\s\d.+-]+", item) else item for item in items), last]
-
-
-def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """The first `left` columns are text; the rest are numbers, flush right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if column < left else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
 
 
 def duration(seconds: float) -> str:
