@@ -3,12 +3,12 @@
 import os
 import shutil
 import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError, readable_size
+from .._paths import replacing as replacing
 
 _LOCK, _PREVIOUS = "lock", "previous"
 
@@ -104,16 +104,3 @@ def publish(finished: Path, target: Path) -> None:
     except BaseException:
         os.replace(previous, target)
         raise
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A path to write a small file to; it replaces `target` if no error follows."""
-    check_destination(target, 0)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        yield temporary
-        os.replace(temporary, target)
-    finally:
-        temporary.unlink(missing_ok=True)

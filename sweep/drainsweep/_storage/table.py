@@ -12,8 +12,9 @@ import pandas as pd
 import xarray as xr
 
 from .._errors import InputError
+from .._paths import replacing
 from .._version import FORMAT_VERSION
-from .destination import check_destination, replacing
+from .destination import check_destination
 from .read import status_codes, status_words
 
 MOST_ROWS = {".csv": 5_000_000, ".xlsx": 1_048_575}
