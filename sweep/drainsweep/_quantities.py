@@ -3,7 +3,6 @@
 import math
 import sys
 from dataclasses import dataclass
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ class Quantity:
     def display_unit(self) -> str:
         return self.usual_units[0] if self.usual_units else self.unit
 
-    def attributes(self) -> dict[str, Any]:
-        attributes: dict[str, Any] = {
+    def attributes(self) -> dict[str, str | float]:
+        attributes: dict[str, str | float] = {
             "long_name": self.description,
             "units": self.unit,
             "symbol": self.symbol,
@@ -59,6 +58,7 @@ class Quantity:
 
 Q = Quantity
 _BORE, _HEIGHT = ("mm", "in", "cm"), ("m", "cm", "mm")
+_LAND = ("ha", "ac")
 # fmt: off
 _RELATIVE = (
     Q("zeta", r"\zeta", "friction coefficient of the pipe", synonyms=("ζ",)),
@@ -109,7 +109,7 @@ _PHYSICAL = (
     Q("q_m", "q_m", "drainage modulus", "m/s", plausible=(1e-10, 1e-5),
       usual_units=("l/s/ha", "mm/day", "m/day"), needs_unit=True,
       synonyms=("drainage coefficient", "drainage coeff", "drainage rate", "drainage module", "modulus",
-                "модуль стоку", "модуль дренажного стоку", "дренажний модуль")),
+                "DC", "модуль стоку", "модуль дренажного стоку", "дренажний модуль")),
     Q("water_table", "H", "water table above the pipe's axis", "m", plausible=(0.001, 20),
       usual_units=_HEIGHT, synonyms=("water table height",)),
     Q("outlet_head", "h_k", "head inside the pipe at the outlet", "m", FINITE, (-10, 20), _HEIGHT),
@@ -139,9 +139,44 @@ _PHYSICAL = (
     Q("inflow", "q", "inflow per metre", "m^2/s", usual_units=("l/s/m",)),
     Q("diameter_selected", "D_{sel}", "smallest effective diameter on sale", "m", plausible=(0.01, 3),
       usual_units=_BORE),
-    Q("diameter_start", "D_n", "diameter at the start", "m", usual_units=_BORE),
+    Q("diameter_start", "D_n", "diameter at the start", "m", plausible=(0.01, 3), usual_units=_BORE,
+      synonyms=("start diameter", "upstream diameter", "початковий діаметр", "діаметр на початку")),
     Q("length_max", "l_{max}", "greatest length", "m"),
     Q("open_area", r"\omega_x", "cumulative hole area", "m^2", usual_units=("cm^2",)),
 )
+_FIELD = (
+    Q("slope", "i", "slope of the pipe", "1", NOT_NEGATIVE, (0, 0.05), ("%",),
+      ("grade", "gradient", "pipe slope", "drain slope", "tile slope", "pipe grade", "drain grade",
+       "tile grade", "ухил", "похил", "ухил дрени", "похил дрени", "ухил труби", "похил труби")),
+    Q("water_table_slope", "j", "slope of the water table", "1", NOT_NEGATIVE, (0, 0.05), ("%",),
+      ("water table grade", "water table gradient", "ухил ґрунтових вод", "похил ґрунтових вод")),
+    Q("length_start", "l_n", "length of the smaller size", "m", NOT_NEGATIVE, (0, 20_000), ("m",),
+      ("start length", "upstream length", "довжина початкової ділянки")),
+    Q("conductivity_above", "k_a", "hydraulic conductivity above drain level", "m/s",
+      plausible=(1e-10, 1e-2), usual_units=("m/day", "cm/day"), needs_unit=True,
+      synonyms=("k above", "ksat above", "k above drain", "conductivity above drain",
+                "hydraulic conductivity above", "коефіцієнт фільтрації над дреною")),
+    Q("drain_depth", "t", "depth of the drain", "m", plausible=(0.1, 10), usual_units=_HEIGHT,
+      synonyms=("tile depth", "pipe depth", "depth of drain", "depth to drain", "глибина дрени",
+                "глибина закладання", "глибина закладання дрени")),
+    Q("water_table_depth", "t_w", "depth of the water table", "m", NOT_NEGATIVE, (0, 10), _HEIGHT,
+      ("depth to water table", "depth of water table", "глибина ґрунтових вод", "норма осушення")),
+    Q("depth_to_barrier", "t_b", "depth of the barrier below the surface", "m", plausible=(0.1, 200),
+      usual_units=_HEIGHT,
+      synonyms=("depth to impermeable layer", "depth to restrictive layer", "глибина до водоупору")),
+    Q("area", "F", "area drained", "m^2", plausible=(500, 1e9), usual_units=_LAND, needs_unit=True,
+      synonyms=("acres", "drained area", "drainage area", "field area", "площа", "площа осушення")),
+    Q("head_min", "z_{min}", "least head along the pipe", "m"),
+    Q("pressure", "p", "pressure head in the pipe", "m"),
+    Q("pressure_max", "p_{max}", "greatest pressure head in the pipe", "m"),
+    Q("length_pressurised", "l_p", "length under pressure", "m"),
+    Q("velocity_full", "V_f", "velocity of the pipe running just full", "m/s"),
+    Q("discharge_full", "Q_f", "discharge of the pipe running just full", "m^3/s", usual_units=("l/s",)),
+    Q("area_max", "F_{max}", "greatest area drained", "m^2", usual_units=_LAND),
+    Q("margin_selected", "M_{sel}", "margin of the selected size"),
+    Q("discharge_selected", "Q_{sel}", "outlet discharge of the selected size", "m^3/s",
+      usual_units=("l/s",)),
+    Q("velocity_selected", "V_{sel}", "outlet velocity of the selected size", "m/s"),
+)
 # fmt: on
-QUANTITIES = {quantity.name: quantity for quantity in (*_RELATIVE, *_PHYSICAL)}
+QUANTITIES = {quantity.name: quantity for quantity in (*_RELATIVE, *_PHYSICAL, *_FIELD)}
