@@ -14,7 +14,8 @@ from .curves import draw_curves
 from .data import load
 from .maps import draw_map
 from .named import draw_grid, draw_ranking
-from .placement import Options, place
+from .options import HELP, Options
+from .placement import place
 from .sheet import STYLE, format_of, save_chart
 
 _KINDS = {"curves": draw_curves, "map": draw_map, "ranking": draw_ranking, "grid": draw_grid}
@@ -46,22 +47,8 @@ def chart(
     gives the inputs of a worked case, and `units` other units to show. `path` also saves the chart
     as PNG, SVG or PDF. Only the values drawn are computed or read.
     """
-    options = Options(
-        x,
-        y,
-        z,
-        curves,
-        panels,
-        styles,
-        difference,
-        select or {},
-        case,
-        units or {},
-        xscale,
-        yscale,
-        levels,
-        title,
-    )
+    arguments = locals()
+    options = Options(**{name: arguments[name] for name in HELP})
     if path is not None:
         format_of(Path(path))
     with opened(result) as dataset:

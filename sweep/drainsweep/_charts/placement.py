@@ -1,37 +1,18 @@
 """Decides what each dimension of a result does in a chart. It reads coordinates only, so it can
 check a chart before anything is computed."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._errors import InputError, listed, quoted, unknown
+from .options import Options as Options
 from .words import Shown, number
 
 MOST_CURVES, MOST_PANELS, MOST_STYLES = 30, 12, 4
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `drainsweep.chart`."""
-
-    x: str | None = None
-    y: str | None = None
-    z: str | None = None
-    curves: str | None = None
-    panels: str | None = None
-    styles: str | None = None
-    difference: Sequence[str] | None = None
-    select: Mapping[str, Any] = field(default_factory=dict)
-    case: Mapping[str, Any] | None = None
-    units: Mapping[str, str] = field(default_factory=dict)
-    xscale: str | None = None
-    yscale: str | None = None
-    levels: Sequence[Any] | None = None
-    title: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +31,7 @@ class Placement:
     panels: str | None
 
     def shown(self, name: str) -> Shown:
-        return Shown.of(self.dataset[name], self.options.units)
+        return Shown.of(self.dataset[name], self.options.units or {})
 
     def levels(self) -> Any:
         """The contours asked for, in the unit shown; a difference is in percent."""
@@ -100,13 +81,10 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
     for role in ("x", "y", "z", "curves", "panels", "styles"):
         if (name := getattr(options, role)) is not None and name not in names:
             raise unknown(f"variable for {role}:", name, names)
-    for name in options.units:
+    for name in options.units or {}:
         if name not in names:
             raise unknown("variable in units:", name, names)
-        Shown.of(dataset[name], options.units)
-    for scale in (options.xscale, options.yscale):
-        if scale not in (None, "log", "linear"):
-            raise unknown("scale", scale, ("log", "linear"))
+        Shown.of(dataset[name], options.units or {})
     dataset = dataset.assign_coords(
         {dim: np.arange(n) for dim, n in dataset.sizes.items() if dim not in dataset.coords}
     )
@@ -175,13 +153,13 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
 
 def _selected(dataset: xr.Dataset, options: Options) -> xr.Dataset:
     picks: dict[str, Any] = {}
-    for name, wanted in options.select.items():
+    for name, wanted in (options.select or {}).items():
         if name not in dataset.dims and not (name in dataset.coords and dataset[name].ndim == 0):
             raise unknown("axis in select:", name, dataset.dims)
         if name in dataset.dims and not any(name in array.dims for array in dataset.data_vars.values()):
             raise InputError(f"select: no output here runs over {name}, so it cannot be fixed. Leave it out.")
         many = np.ndim(wanted) > 0
-        found = [position(dataset[name], one, options.units) for one in (wanted if many else [wanted])]
+        found = [position(dataset[name], one, options.units or {}) for one in (wanted if many else [wanted])]
         if not found:
             raise InputError(f"select: the list for {name} is empty.")
         if name in dataset.dims:
@@ -191,7 +169,7 @@ def _selected(dataset: xr.Dataset, options: Options) -> xr.Dataset:
 
 def _unplaced(dataset: xr.Dataset, free: list[str], options: Options, roles: list[str]) -> InputError:
     dim = free[0]
-    shown = Shown.of(dataset[dim], options.units)
+    shown = Shown.of(dataset[dim], options.units or {})
     values = [shown.amount(v) if shown.numeric else str(v) for v in shown.convert(dataset[dim].values[:9])]
     ways = [*(f"{role} = {dim!r}" for role in roles), f"select = {{ {dim} = {values[0]!r} }}"]
     more = f" The same goes for {listed(free[1:])}." if free[1:] else ""
@@ -223,7 +201,7 @@ def _check_case(placement: Placement) -> None:
         if name not in (allowed := [*needed, *filter(None, [placement.styles, placement.panels])]):
             raise unknown("name in case:", name, allowed)
         if name not in axes:
-            position(dataset[name], case[name], placement.options.units)
+            position(dataset[name], case[name], placement.options.units or {})
     if missing := [name for name in needed if name not in case]:
         raise InputError(f"the worked case needs a value of {listed(missing)}.")
     for name in axes:

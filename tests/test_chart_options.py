@@ -1,0 +1,41 @@
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import drainsweep as dsw
+from drainsweep._charts.options import HELP
+from helpers import five_axes
+
+
+def test_the_function_takes_every_option_of_the_record():
+    assert set(inspect.signature(dsw.chart).parameters) - {"result", "path", "ax"} == set(HELP)
+
+
+def test_the_record_needs_none_of_the_scientific_stack():
+    code = "import sys, drainsweep._charts.options; print({'numpy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("role", ["x", "y", "z", "curves", "panels", "styles"])
+def test_an_array_in_place_of_its_name(role, no_computing):
+    result = five_axes()
+    with pytest.raises(dsw.InputError, match=f"write {role}='zeta'"):
+        dsw.chart(result, **{"x": "zeta", "y": "V_end", role: result.zeta})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"y": ["V_end", "margin"]}, "y takes the name of one variable"),
+        ({"select": "A=1"}, "select takes a table"),
+        ({"case": [20, 1]}, "case takes a table"),
+        ({"levels": 10}, "levels takes a list"),
+        ({"difference": "paper"}, "difference takes a list"),
+        ({"xscale": "logarithmic"}, "unknown xscale"),
+    ],
+)
+def test_an_option_of_the_wrong_form(options, message, no_computing):
+    with pytest.raises(dsw.InputError, match=message):
+        dsw.chart(five_axes(), **{"x": "zeta", "y": "V_end"} | options)
