@@ -1,14 +1,13 @@
 """`drainsweep.chart`."""
 
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 import xarray as xr
 from matplotlib.figure import Figure
 
+from .._paths import PathArgument, as_path, check_writable
 from .._storage.read import opened
 from .curves import draw_curves
 from .data import load
@@ -22,7 +21,7 @@ _KINDS = {"curves": draw_curves, "map": draw_map, "ranking": draw_ranking, "grid
 
 
 def chart(
-    result: xr.Dataset | xr.DataArray | str | os.PathLike[str],
+    result: xr.Dataset | xr.DataArray | PathArgument,
     x: str | None = None,
     y: str | None = None,
     curves: str | None = None,
@@ -38,7 +37,7 @@ def chart(
     yscale: str | None = None,
     levels: Sequence[Any] | None = None,
     title: str | None = None,
-    path: str | os.PathLike[str] | None = None,
+    path: PathArgument | None = None,
 ) -> Figure:
     """Draw `y` over `x` from a result, or with `z` a contour map of it over two axes.
 
@@ -49,12 +48,14 @@ def chart(
     """
     arguments = locals()
     options = Options(**{name: arguments[name] for name in HELP})
-    if path is not None:
-        format_of(Path(path))
+    target = None if path is None else as_path(path)
+    if target:
+        format_of(target)
+        check_writable(target)
     with opened(result) as dataset:
         figure = draw(dataset, options)
-    if path is not None:
-        save_chart(figure, Path(path))
+    if target:
+        save_chart(figure, target)
     return figure
 
 

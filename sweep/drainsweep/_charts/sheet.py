@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from .._errors import InputError
-from .._storage.destination import replacing
+from .._paths import replacing
 from .data import Drawn
 from .words import one_line, without_math
 

@@ -1,7 +1,6 @@
 """`drainsweep.report`."""
 
 import json
-import os
 import re
 import shlex
 from collections.abc import Sequence
@@ -17,7 +16,8 @@ from drainkernels.status import gravest
 
 from .._charts.sheet import rendered
 from .._charts.words import Shown, number
-from .._storage.destination import replacing
+from .._errors import InputError
+from .._paths import PathArgument, as_path, check_writable, real, replacing
 from .._storage.read import count_statuses, opened
 from .._storage.table import to_frame
 from .._units import pretty
@@ -28,16 +28,20 @@ Table = dict[str, Any]
 
 
 def report(
-    result: xr.Dataset | xr.DataArray | str | os.PathLike[str],
-    path: str | os.PathLike[str],
+    result: xr.Dataset | xr.DataArray | PathArgument,
+    path: PathArgument,
     charts: Sequence[Figure] = (),
     *,
     title: str | None = None,
 ) -> Path:
     """Write one HTML file that opens offline: inputs, `charts`, statuses, sites and how to reproduce it."""
+    target = as_path(path)
+    check_writable(target)
     with opened(result) as dataset:
-        write_report(dataset, Path(path), charts, title, count_statuses(dataset), None)
-    return Path(path)
+        if "source" in dataset.encoding and real(Path(dataset.encoding["source"])) == real(target):
+            raise InputError(f"the report would replace its own result, {target}. End its name in .html.")
+        write_report(dataset, target, charts, title, count_statuses(dataset), None)
+    return target
 
 
 def write_report(
@@ -73,7 +77,7 @@ def write_report(
         config_text=config_text,
     )
     with replacing(path) as temporary:
-        temporary.write_text(page, encoding="utf-8")
+        temporary.write_text(page, encoding="utf-8", errors="replace")  # a file name may not be UTF-8
 
 
 def _inline_svg(chart: Figure) -> str:
