@@ -30,3 +30,26 @@ def test_a_report_does_not_replace_its_result(result, tmp_path):
     with pytest.raises(dsw.InputError, match="its own result"):
         dsw.report(stored, stored)
     assert stored.read_bytes() == before
+
+
+def test_a_report_takes_one_figure(result, tmp_path):
+    page = dsw.report(result, tmp_path / "a.html", dsw.chart(result, "zeta", "V_end"))
+    assert page.read_text(encoding="utf-8").count("<svg") == 1
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.svg"])
+def test_a_report_embeds_files(result, tmp_path, name):
+    dsw.chart(result, "zeta", "V_end", path=tmp_path / name)
+    for charts in (str(tmp_path / name), [tmp_path / name]):
+        page = dsw.report(result, tmp_path / "a.html", charts)
+        assert base64.b64encode((tmp_path / name).read_bytes()) in page.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("charts", "message"),
+    [(["a.pdf"], "cannot show a.pdf"), ("absent.png", "cannot read absent.png"), ([{"x": "zeta"}], "a dict")],
+)
+def test_what_a_report_cannot_show(result, tmp_path, charts, message):
+    with pytest.raises(dsw.InputError, match=message):
+        dsw.report(result, tmp_path / "a.html", charts)
+    assert os.listdir(tmp_path) == []

@@ -1,26 +1,24 @@
 """`drainsweep.report`."""
 
 import json
-import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from drainkernels.status import gravest
 
-from .._charts.sheet import rendered
 from .._charts.words import Shown, number
 from .._errors import InputError
 from .._paths import PathArgument, as_path, check_writable, real, replacing
 from .._storage.read import count_statuses, opened
 from .._storage.table import to_frame
 from .._units import pretty
+from .pictures import Chart, pictures
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 60
 _MOST_PER_SITE = 8  # columns that one output may spread over
@@ -30,7 +28,7 @@ Table = dict[str, Any]
 def report(
     result: xr.Dataset | xr.DataArray | PathArgument,
     path: PathArgument,
-    charts: Sequence[Figure] = (),
+    charts: Chart | Iterable[Chart] = (),
     *,
     title: str | None = None,
 ) -> Path:
@@ -47,7 +45,7 @@ def report(
 def write_report(
     dataset: xr.Dataset,
     path: Path,
-    charts: Sequence[Figure],
+    charts: Chart | Iterable[Chart],
     title: str | None,
     statuses: dict[str, int],
     config_text: str | None,
@@ -69,7 +67,7 @@ def write_report(
             for name in spec.get("inputs", ())
             if name in dataset.coords
         ],
-        charts=[{"svg": _inline_svg(chart), "readout": getattr(chart, "readout", [])} for chart in charts],
+        charts=pictures(charts),
         statuses=statuses,
         sites=_site_table(dataset),
         ranking=_ranking(dataset),
@@ -78,12 +76,6 @@ def write_report(
     )
     with replacing(path) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")  # a file name may not be UTF-8
-
-
-def _inline_svg(chart: Figure) -> str:
-    """Matplotlib has escaped its text already. The metadata goes, since it names web addresses."""
-    svg = rendered(chart, "svg").decode()
-    return re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
 
 
 def _input_row(array: xr.DataArray, study: dict[str, Any]) -> list[str]:
