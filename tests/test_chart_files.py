@@ -1,5 +1,6 @@
 """Where charts and reports are written, and what a report takes as its charts."""
 
+import base64
 import os
 
 import pytest
@@ -21,7 +22,7 @@ def test_any_path_is_a_path(result, tmp_path, monkeypatch, folder):
     page = dsw.report(result, f"{folder}/a.html")
     assert os.listdir(tmp_path) == ["home"]
     assert page.parent == tmp_path / folder.replace("~", "home")
-    assert sorted(os.listdir(page.parent)) == ["a.html", "a.svg"]
+    assert set(os.listdir(page.parent)) - {".cache", ".config"} == {"a.html", "a.svg"}  # Matplotlib's own
 
 
 def test_a_report_does_not_replace_its_result(result, tmp_path):
