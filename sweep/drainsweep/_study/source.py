@@ -2,8 +2,6 @@
 
 import json
 import math
-import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,23 +12,14 @@ import xarray as xr
 
 from .._engine.recipe import check_names
 from .._engine.request import check_points
-from .._errors import InputError, about, quoted, unknown
-from .._inputs import Measured, check_axis_length, in_unit
+from .._errors import InputError, about, unknown
 from .._models import model_named
 from .._quantities import QUANTITIES
 from .._storage.read import open_result
-from .._text import decode, read_bytes
 from .bundled import bundled_configs
+from .entries import count_values, make_values
 from .schema import Config, validated
-
-_LARGEST_CONFIG = 20_000_000
-_FORWARD_SLASHES = "Write a path with forward slashes."
-_TOML_REMEDIES = {
-    r"\\": _FORWARD_SLASHES,
-    r"=\s*(?:\d+,\d|\.\d)": "Write a number like 0.1.",
-    r"=\s*[\d.]*\s*[^\d\s\"'.\[{]": 'Text, and a value with a unit, go in straight quotes: "100 mm".',
-}
-_SPACINGS: dict[str, Any] = {"linspace": np.linspace, "geomspace": np.geomspace}
+from .toml_file import FORWARD_SLASHES, read_toml
 
 
 @dataclass(frozen=True)
@@ -65,11 +54,7 @@ def load_source(given: str | Path) -> Source:
 
 
 def _from_config(path: Path) -> Source:
-    text = decode(read_bytes(path, _LARGEST_CONFIG)).replace("\u00a0", " ")  # pasted from a page
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid TOML: {error}. {_toml_remedy(text, str(error))}") from None
+    text, table = read_toml(path)
     config = validated(table)
     entries = dict(config.inputs)
     sizes = entries.pop("sizes", config.sizes)
@@ -81,15 +66,15 @@ def _from_config(path: Path) -> Source:
     lengths = []
     for name, entry in entries.items():
         with about(name):
-            lengths.append(_length(entry))
+            lengths.append(count_values(entry))
     check_points(math.prod(lengths))
-    inputs = {name: _values(name, entry, QUANTITIES[name].unit) for name, entry in entries.items()}
+    inputs = {name: make_values(name, entry, QUANTITIES[name].unit) for name, entry in entries.items()}
     sites_file = None
     if config.sites:
         from .._sites.read import read_sites
 
         if not config.sites.file.isprintable():  # TOML has read \n or \t in a Windows path
-            raise InputError(f"[sites] file is {config.sites.file!r}. {_FORWARD_SLASHES}")
+            raise InputError(f"[sites] file is {config.sites.file!r}. {FORWARD_SLASHES}")
         sites_file = path.parent / Path(config.sites.file.replace("\\", "/")).expanduser()
         columns = read_sites(sites_file, **config.sites.model_dump(exclude={"file"}))
         for name in columns.keys() & inputs.keys():
@@ -100,58 +85,8 @@ def _from_config(path: Path) -> Source:
             )
         inputs = {**columns, **inputs}
     with about("sizes"):
-        _length(sizes)
-    return Source(path, config, inputs, _values("sizes", sizes, "m"), text, sites_file)
-
-
-def _toml_remedy(text: str, error: str) -> str:
-    at = re.search(r"line (\d+)", error)
-    line = text.split("\n")[int(at[1]) - 1] if at else ""
-    for pattern, remedy in _TOML_REMEDIES.items():
-        if re.search(pattern, line):
-            return remedy
-    return "Correct that line. `drainsweep init NAME` writes a config to start from."
-
-
-def _length(entry: Any) -> int:
-    """Checks an entry's form, and counts its values without making them."""
-    if not isinstance(entry, Mapping):
-        return len(entry) if isinstance(entry, list) else 1
-    for key in (key for key in entry if key not in (*_SPACINGS, "values", "value", "unit")):
-        if key == "logspace":
-            raise InputError("for a logarithmic axis, write geomspace = [first, last, number of values].")
-        raise unknown("key", key, (*_SPACINGS, "values", "unit"))
-    kinds = [key for key in entry if key != "unit"]
-    if len(kinds) != 1:
-        raise InputError("give exactly one of linspace, geomspace and values.")
-    given = entry[kinds[0]]
-    if kinds[0] not in _SPACINGS:
-        return len(given) if isinstance(given, list) else 1
-    count = given[2] if isinstance(given, list) and len(given) == 3 else None
-    if type(count) not in (int, float) or not (
-        isinstance(count, int) or (count is not None and count.is_integer())
-    ):
-        raise InputError(f"{kinds[0]} takes [first, last, number of values], not {quoted(given)}.")
-    if given[2] < 1:
-        raise InputError("the axis is empty. Give at least one value.")
-    check_axis_length(int(given[2]))
-    return int(given[2])
-
-
-def _values(name: str, entry: Any, unit: str) -> Any:
-    if not isinstance(entry, Mapping):
-        return entry
-    kind, own_unit = next(key for key in entry if key != "unit"), str(entry.get("unit", unit))
-    values = entry[kind]
-    if kind in _SPACINGS:
-        with about(name):
-            ends, bare = in_unit(values[:2], own_unit)
-            if ends.ndim > 1 or not np.isfinite(ends).all() or (kind == "geomspace" and ends.min() <= 0):
-                needs = "above 0" if kind == "geomspace" else "that are numbers"
-                raise InputError(f"{kind} needs a first and a last value {needs}, not {quoted(values[:2])}.")
-        values = _SPACINGS[kind](ends[0], ends[1], int(values[2]))
-        return values if bare and "unit" not in entry else Measured(values, own_unit)
-    return Measured(values, own_unit) if "unit" in entry else values
+        count_values(sizes)
+    return Source(path, config, inputs, make_values("sizes", sizes, "m"), text, sites_file)
 
 
 def stored_config(result: xr.Dataset) -> Config:
