@@ -7,18 +7,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import xarray as xr
-from dask.system import CPU_COUNT
 
 from .._charts.chart import draw
 from .._charts.placement import place
 from .._charts.sheet import save_chart
-from .._errors import InputError, about, warn
+from .._errors import InputError, about, quoted, warn
 from .._report.page import write_report
 from .._storage.destination import check_destination
 from .._storage.read import count_statuses, open_result
 from .._storage.save import space_needed
 from .._storage.table import check_table, is_exported, write_table
-from .cluster import check_choice, computing_on
+from .cluster import Computers
 from .job import make_job
 from .schema import Chart, Config
 from .source import Source, load_source
@@ -63,7 +62,9 @@ def run(
     `dry_run` nothing is computed or written, and the summary's `seconds` is an estimate.
     """
     started = time.perf_counter()
-    check_choice(threads, workers, scheduler)
+    computers = Computers(threads, workers, scheduler)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is a function of the blocks finished and in all, not {quoted(progress)}.")
     source, folder = load_source(Path(config)), Path(out).expanduser()
     settings, stem = source.config, source.path.stem
     result = folder / f"{stem}.{'zarr' if settings.format == 'zarr' else 'nc'}"
@@ -85,7 +86,7 @@ def run(
 
     size = space_needed(job.preview, result, settings.dtype, False)
     speed = _COMPRESSED_PER_SECOND if settings.compress else _BYTES_PER_SECOND
-    estimate = job.core_seconds / (threads or workers or CPU_COUNT) + size / speed + 0.5 * len(charts)
+    estimate = job.core_seconds / computers.cores + size / speed + 0.5 * len(charts)
     summary = Summary(result, files, job.points, job.blocks, size, estimate, *_columns(job.preview))
     if dry_run:
         return summary
@@ -97,7 +98,7 @@ def run(
         if progress:
             progress(done, total)
 
-    with computing_on(threads, workers, scheduler):
+    with computers.in_use():
         job.store(result, on_progress)
     with open_result(result) as stored:
         statuses = count_statuses(stored)
