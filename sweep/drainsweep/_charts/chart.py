@@ -6,11 +6,13 @@ from typing import Any
 import matplotlib
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from .._paths import PathArgument, as_path, check_writable
 from .._storage.read import opened
 from .curves import draw_curves
 from .data import load
+from .fonts import quiet_about_glyphs, supply_glyphs
 from .maps import draw_map
 from .named import draw_grid, draw_ranking
 from .options import HELP, Options
@@ -61,5 +63,7 @@ def chart(
 
 def draw(dataset: xr.Dataset, options: Options) -> Figure:
     drawn = load(place(dataset, options))
-    with matplotlib.rc_context(STYLE):
-        return _KINDS[drawn.placement.kind](drawn)
+    with matplotlib.rc_context(STYLE), quiet_about_glyphs():
+        sheet = _KINDS[drawn.placement.kind](drawn)
+        supply_glyphs(sheet.findobj(Text))
+    return sheet

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from .._errors import InputError
 from .._paths import replacing
 from .data import Drawn
+from .fonts import quiet_about_glyphs
 from .words import one_line, without_math
 
 FORMATS = ("png", "svg", "pdf")
@@ -49,7 +50,7 @@ class Sheet(Figure):
 def rendered(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    with matplotlib.rc_context(STYLE):
+    with matplotlib.rc_context(STYLE), quiet_about_glyphs():
         figure.savefig(buffer, format=kind, dpi=170, metadata=metadata)
     return buffer.getvalue()
 
