@@ -1,11 +1,21 @@
 """The keys of a config. A config is data: nothing in it is evaluated."""
 
+import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+)
+from pydantic_core import ErrorDetails
 
-from .._charts.placement import Options
+from .._charts.options import HELP, Options
 from .._errors import InputError, quoted, unknown
 from .._quantities import QUANTITIES
 
@@ -45,26 +55,33 @@ class Reduce(_Section):
     effective_share: bool = False
 
 
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .,()+-]{0,60}", name):
+        raise ValueError("is part of a file's name: it takes up to 60 letters, digits, spaces and dashes")
+    return name
+
+
 class Chart(_Section):
-    x: str | None = None
-    y: str | None = None
-    z: str | None = None
-    curves: str | None = None
-    panels: str | None = None
-    styles: str | None = None
-    difference: list[str] | None = None
-    select: dict[str, Any] = Field(default={})
-    case: dict[str, Any] | None = None
-    units: dict[str, str] = Field(default={})
-    xscale: str | None = None
-    yscale: str | None = None
-    levels: list[Any] | None = None
-    title: str | None = None
-    name: Annotated[str, Field(pattern=r"^\w[\w.-]{0,60}$")] | None = None
+    """The keys that say where a chart goes. `_ChartKeys` adds one for each of its options."""
+
+    name: Annotated[str, AfterValidator(_file_name)] | None = None
     formats: Annotated[list[Literal["png", "svg", "pdf"]], _as_list] = Field(default=["png", "svg"])
 
     def options(self) -> Options:
-        return Options(**self.model_dump(exclude={"name", "formats"}))
+        return Options(**self.model_dump(include=set(HELP)))
+
+
+def _option_fields() -> dict[str, Any]:
+    """`Options` checks the form of lists and tables itself."""
+    return {
+        name: (str | None if about.form in ("name", "text") else object, None) for name, about in HELP.items()
+    }
+
+
+if TYPE_CHECKING:
+    _ChartKeys = Chart
+else:
+    _ChartKeys = create_model("Chart", __base__=Chart, **_option_fields())
 
 
 class Config(_Section):
@@ -84,14 +101,14 @@ class Config(_Section):
     sites: Sites | None = None
     sensitivity: Sensitivity | None = None
     reduce: Reduce | None = None
-    charts: list[Chart] = Field(default=[])
+    charts: list[_ChartKeys] = Field(default=[])
 
 
 _SECTIONS: dict[object, type[_Section]] = {
     "sites": Sites,
     "sensitivity": Sensitivity,
     "reduce": Reduce,
-    "charts": Chart,
+    "charts": _ChartKeys,
 }
 
 
@@ -105,24 +122,32 @@ def validated(table: Mapping[str, Any]) -> Config:
         ) from None
 
 
-def _explained(error: Any) -> InputError:
-    place = error["loc"]
-    section = _SECTIONS.get(place[0], Config) if len(place) > 1 else Config
-    where = "" if section is Config else f"chart {place[1] + 1}: " if section is Chart else f"[{place[0]}] "
-    key = next((part for part in place[section is not Config :] if isinstance(part, str)), place[0])
+def _explained(error: ErrorDetails) -> InputError:
+    section, where, key = _located(error["loc"])
     if error["type"] == "extra_forbidden":
         if key in Config.model_fields and section is not Config:
             return InputError(f"{where}{key} belongs at the top of the file, before any [section].")
         if key in QUANTITIES:
-            return InputError(f"{where}{key} belongs under {'select' if section is Chart else '[inputs]'}.")
+            return InputError(
+                f"{where}{key} belongs under {'select' if section is _ChartKeys else '[inputs]'}."
+            )
         return InputError(f"{where}{unknown('key', key, section.model_fields)}")
     if error["type"] == "missing":
-        return InputError(
-            f"{where}the key {key} is missing. Add it{'' if where else ' at the top of the file'}."
-        )
-    if key == "charts" and len(place) == 1:
+        place = "" if where else " at the top of the file"
+        return InputError(f"{where}the key {key} is missing. Add it{place}.")
+    if error["loc"] == ("charts",):
         return InputError("charts is a list: begin each chart with [[charts]], in double brackets.")
-    rule = error["msg"].removeprefix("Input ").removeprefix("String ").partition(" or instance of")[0]
+    rule = re.sub(r"^(Input|String|Value error,) | or instance of.*", "", error["msg"])
     return InputError(
         f"{where}{key} {rule.replace('valid dictionary', 'table')}, not {quoted(error['input'])}."
     )
+
+
+def _located(place: tuple[int | str, ...]) -> tuple[type[_Section], str, str]:
+    """The section of a fault, the words that begin its message, and its key."""
+    first, *rest = place
+    keys = [part for part in rest if isinstance(part, str)]
+    if first not in _SECTIONS or not keys:
+        return Config, "", str(first)
+    where = f"chart {int(rest[0]) + 1}: " if first == "charts" else f"[{first}] "
+    return _SECTIONS[first], where, keys[0]

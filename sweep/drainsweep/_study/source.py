@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from .._engine.recipe import check_names
 from .._engine.request import check_points
 from .._errors import InputError, about, unknown
 from .._models import model_named
+from .._paths import as_path
 from .._quantities import QUANTITIES
 from .._storage.read import open_result
 from .bundled import bundled_configs
@@ -35,22 +37,25 @@ class Source:
     stored: dict[Any, Any] | None = None  # the dimensions of each variable, if the source is a result
 
 
-def load_source(given: str | Path) -> Source:
-    path = Path(given).expanduser()
-    if path.suffix.lower() in (".nc", ".nc4", ".zarr"):
-        with open_result(path) as result, about(path):
-            return _from_result(path, result)
-    if not path.is_file():
-        bundled = bundled_configs()
-        if Path(f"{path}.toml").is_file():
-            path = Path(f"{path}.toml")
-        elif str(given) in bundled:
-            path = bundled[str(given)]
-        else:
-            nearest = unknown("config", str(given), bundled)
-            raise InputError(f"{given} is not a file, and is an {nearest}")
+def load_source(given: Path) -> Source:
+    if given.suffix.lower() in (".nc", ".nc4", ".zarr"):
+        with open_result(given) as result, about(given):
+            return _from_result(given, result)
+    path = _config_file(given)
     with about(path):
         return _from_config(path)
+
+
+def _config_file(given: Path) -> Path:
+    for path in (given, Path(f"{given}.toml")):
+        if os.path.isfile(path):  # unlike Path.is_file, it does not raise for a name that is too long
+            return path
+    bundled = bundled_configs()
+    if str(given) in bundled:
+        return bundled[str(given)]
+    if os.path.isdir(given):
+        raise InputError(f"{given} is a folder. Name a config or a stored result in it.")
+    raise InputError(f"{given} is not a file, and is an {unknown('config', str(given), bundled)}")
 
 
 def _from_config(path: Path) -> Source:
@@ -75,7 +80,7 @@ def _from_config(path: Path) -> Source:
 
         if not config.sites.file.isprintable():  # TOML has read \n or \t in a Windows path
             raise InputError(f"[sites] file is {config.sites.file!r}. {FORWARD_SLASHES}")
-        sites_file = path.parent / Path(config.sites.file.replace("\\", "/")).expanduser()
+        sites_file = path.parent / as_path(config.sites.file.replace("\\", "/"))
         columns = read_sites(sites_file, **config.sites.model_dump(exclude={"file"}))
         for name in columns.keys() & inputs.keys():
             header = columns[name].attrs["source_column"]
