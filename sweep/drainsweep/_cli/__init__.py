@@ -1,21 +1,21 @@
 """The command line. Commands import what they need themselves, so that `--help` loads none of it."""
 
 import gc
-import sys
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from .._errors import InputError, InputWarning
+from .._paths import as_path
 from .._version import __version__
+from .chart_flags import Flag, with_chart_flags
+from .messages import Commands, plain_messages
 
 app = typer.Typer(
     help="Fast parametric sweeps for the hydraulics of collecting drainage pipes. Try: drainsweep run fig3",
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -53,7 +53,7 @@ def _options(
 @app.command()
 def run(
     config: Annotated[str, Argument(help="A TOML file, a bundled config's name, or a stored result.")],
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the files.")] = Path("results"),
+    out: Annotated[str, Option(metavar="DIR", help="The folder for the files.")] = "results",
     dry_run: Annotated[bool, Option("--dry-run", help="Check it, and print its size and time.")] = False,
     threads: Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: all cores]")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Use N local processes, on loopback.")] = None,
@@ -63,7 +63,7 @@ def run(
     with _loading():
         from .running import run_and_tell
 
-    run_and_tell(config, out, dry_run, threads, workers, scheduler)
+    run_and_tell(config, as_path(out), dry_run, threads, workers, scheduler)
 
 
 @app.command()
@@ -96,50 +96,29 @@ def models(name: Annotated[str | None, Argument(help="A model to describe.")] = 
 @app.command()
 def init(
     name: Annotated[str, Argument(help="A bundled config, or a model.")],
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the copy.")] = Path(),
+    out: Annotated[str, Option(metavar="DIR", help="The folder for the copy.")] = ".",
 ) -> None:
     """Copy a bundled config, to edit as your own."""
     from .._study.bundled import copy_config
 
-    copies = copy_config(name, out)
+    copies = copy_config(name, as_path(out))
     print(f"Wrote {' and '.join(map(str, copies))}. Edit, then: drainsweep run {copies[0]}")
 
 
-_Pairs = list[str] | None
-
-
 @app.command()
+@with_chart_flags
 def chart(
-    result: Annotated[Path, Argument(help="A stored result.")],
-    x: Annotated[str | None, Option("--x", "-x", metavar="NAME", help="An axis or an output.")] = None,
-    y: Annotated[
-        str | None, Option("--y", "-y", metavar="NAME", help="An output; in a map, an axis.")
-    ] = None,
-    z: Annotated[str | None, Option("--z", "-z", metavar="NAME", help="The output to map.")] = None,
-    curves: Annotated[str | None, Option(metavar="AXIS", help="A curve for each value.")] = None,
-    panels: Annotated[str | None, Option(metavar="AXIS", help="A panel for each value.")] = None,
-    styles: Annotated[str | None, Option(metavar="AXIS", help="A line style for each value.")] = None,
-    difference: Annotated[str | None, Option(metavar="A,B", help="Method A against B, in percent.")] = None,
-    select: Annotated[_Pairs, Option(metavar="AXIS=VALUE[,...]", help="Fix an axis. Repeatable.")] = None,
-    case: Annotated[
-        _Pairs, Option(metavar="NAME=VALUE", help="An input of a worked case. Repeatable.")
-    ] = None,
-    units: Annotated[_Pairs, Option(metavar="NAME=UNIT", help="Another unit to show. Repeatable.")] = None,
-    xscale: Annotated[str | None, Option(metavar="log|linear")] = None,
-    yscale: Annotated[str | None, Option(metavar="log|linear")] = None,
-    levels: Annotated[str | None, Option(metavar="LIST", help="A map's contours: 0.5,1,2.")] = None,
-    title: Annotated[str | None, Option(metavar="TEXT")] = None,
+    result: Annotated[str, Argument(help="A stored result.")],
     out: Annotated[
-        Path | None, Option("--out", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
+        str | None, Option("--out", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
     ] = None,
+    **flags: Flag,
 ) -> None:
     """Draw a chart from a stored result. Without --x and --y, redraw its config's charts."""
     with _loading():
         from .charting import chart_and_tell
 
-    names = {"x": x, "y": y, "z": z, "curves": curves, "panels": panels, "styles": styles}
-    looks = {"xscale": xscale, "yscale": yscale, "title": title}
-    chart_and_tell(result, out, names | looks, difference, levels, select or [], case or [], units or [])
+    chart_and_tell(as_path(result), None if out is None else as_path(out), flags)
 
 
 @app.command()
@@ -147,34 +126,18 @@ def bench(
     cases: Annotated[list[str] | None, Argument(help="Cases to run.  [default: all]")] = None,
     size: Annotated[str, Option(metavar="tiny|quick|full", help="tiny only checks the answers.")] = "quick",
     peer: Annotated[list[str] | None, Option(metavar="NAME", help="Only these peers. Repeatable.")] = None,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the chart and dataset.")] = Path(
-        "results"
-    ),
+    out: Annotated[str, Option(metavar="DIR", help="The folder for the chart and dataset.")] = "results",
 ) -> None:
     """Time the kernels beside the installed peers, on this machine."""
     from .._bench.command import bench_and_tell
 
-    bench_and_tell(cases or [], size, peer or [], out)
+    bench_and_tell(cases or [], size, peer or [], as_path(out))
 
 
-def main() -> None:
-    """Bad input exits with 2, and a failed write with 1; neither shows a traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    show = warnings.showwarning
-
-    def show_plainly(message: Any, category: type[Warning], *where: Any) -> None:
-        if issubclass(category, InputWarning):
-            print(f"warning: {message}", file=sys.stderr)
-        else:
-            show(message, category, *where)
-
-    warnings.showwarning = show_plainly  # type: ignore[assignment]
+def main(arguments: Sequence[str] | None = None) -> None:
     try:
-        app(prog_name="drainsweep")
-    except (InputError, OSError, MemoryError) as error:
-        plain = isinstance(error, OSError) and error.strerror and not error.filename
-        print(f"error: {error.strerror if plain and isinstance(error, OSError) else error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        with plain_messages():
+            # On Windows, the default would read * [ and % in a path or a value as patterns.
+            app(arguments, prog_name="drainsweep", windows_expand_args=False)
     finally:
         gc.freeze()  # collecting Numba's objects would add a third of a second to every exit

@@ -1,57 +1,63 @@
 """`drainsweep chart`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from .._charts.chart import draw
-from .._charts.placement import Options
+from .._charts.options import Options
 from .._charts.sheet import format_of, save_chart
-from .._errors import about
+from .._errors import InputError, about, listed
 from .._storage.read import open_result
-from .._study.run import chart_paths
+from .._study.files import ChartFiles, chart_files
 from .._study.source import stored_config
-from .text import read_list, read_pairs
+from .chart_flags import Flag, read_flags
+from .text import split_list
 
 
-def chart_and_tell(
-    path: Path,
-    out: Path | None,
-    given: Mapping[str, Any],
-    difference: str | None,
-    levels: str | None,
-    select: Sequence[str],
-    case: Sequence[str],
-    units: Sequence[str],
-) -> None:
-    with open_result(path) as result, about(path):
-        picks: dict[str, Any] = dict(read_pairs(select))
-        for name, value in picks.items():
-            is_name = name in result.coords and value in result[name].values.ravel().tolist()
-            picks[name] = value.split(",") if "," in value and not is_name else value
-        options = Options(
-            difference=difference.split(",") if difference else None,
-            levels=read_list(levels) if levels else None,
-            select=picks,
-            case=read_pairs(case) or None,
-            units=read_pairs(units),
-            **given,
-        )
-        amends = options.x is None and options.y is None and "drainsweep_config" in result.attrs
-        config = stored_config(result) if amends else None
-        if config and config.charts:
-            changes = {key: value for key, value in vars(options).items() if value}
-            own = [replace(chart.options(), **changes) for chart in config.charts]
-            paths = [[out]] if out and out.suffix else chart_paths(config, out or path.parent, path.stem)
-            jobs = list(zip(own, paths, strict=False))
-        else:
-            name = f"{path.stem}-{options.z or options.y}.png"
-            jobs = [(options, [path.with_name(name) if out is None else out if out.suffix else out / name])]
-        if out and out.suffix:
-            format_of(out)
-        for options, targets in jobs:
-            figure = draw(result, options)
-            for target in targets:
+def chart_and_tell(path: Path, out: Path | None, flags: Mapping[str, Flag]) -> None:
+    given: dict[str, Any] = read_flags(flags)
+    file = out if out and out.suffix and not out.is_dir() else None
+    if file:
+        format_of(file)
+    with open_named(path) as result, about(path):
+        if "select" in given:
+            given["select"] = {name: _picked(result, name, text) for name, text in given["select"].items()}
+        charts = _charts(result, given, out or path.parent, path.stem)
+        if file:
+            charts = [replace(charts[0], paths=[file])]
+        for chart in charts:
+            figure = draw(result, chart.options)
+            for target in chart.paths:
                 save_chart(figure, target)
                 print(f"Wrote {target}")
+
+
+def open_named(path: Path) -> xr.Dataset:
+    """A run's folder is easily given in place of the result in it."""
+    if path.is_dir() and not (path / "zarr.json").exists() and path.suffix not in (".zarr", ".partial"):
+        results = sorted(str(inside) for inside in path.iterdir() if inside.suffix in (".nc", ".zarr"))
+        remedy = f"Name one in it: {listed(results, 'or', most=8)}" if results else "It holds none"
+        raise InputError(f"{path} is a folder, not a result. {remedy}.")
+    return open_result(path)
+
+
+def _picked(result: xr.Dataset, axis: str, text: str) -> str | list[str]:
+    """A site's name may hold a comma."""
+    if axis in result.coords and text in result[axis].values.ravel().tolist():
+        return text
+    values = split_list(text)
+    return values if len(values) > 1 else text
+
+
+def _charts(result: xr.Dataset, given: dict[str, Any], folder: Path, stem: str) -> list[ChartFiles]:
+    """Without x and y, the charts of the result's config, amended by the other options."""
+    if not given.keys() & {"x", "y"} and "drainsweep_config" in result.attrs:
+        own = chart_files(stored_config(result), folder, stem)
+        if own:
+            return [replace(chart, options=replace(chart.options, **given)) for chart in own]
+    options = Options(**given)
+    return [ChartFiles(options, [folder / f"{stem}-{options.z or options.y}.png"])]

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from .._columns import aligned as aligned
 from .._errors import InputError
 
+_NUMBER = re.compile(r"[\s.,+−-]*[\d¼-¾⅐-⅞](?:[\s.,/-]?[\d¼-¾⅐-⅞])*\.?(?:[eE][+-]?\d+)?")
+
 
 def read_pairs(words: Sequence[str]) -> dict[str, str]:
     """A word without `=` continues the value before it, so `diameter=100 mm` needs no quotes."""
@@ -24,18 +26,22 @@ def read_pairs(words: Sequence[str]) -> dict[str, str]:
     return pairs
 
 
+def split_list(text: str) -> list[str]:
+    """Commas part the items, unless semicolons do: then a comma is a number's own."""
+    return [item.strip() for item in text.split(";" if ";" in text else ",")]
+
+
 def read_list(text: str) -> list[str]:
     """In `50,80,100mm` the unit is that of all three."""
-    *items, last = text.split(",")
-    unit = re.sub(r"^[\s\d.+-]+(?:[eE][+-]?\d+)?", "", last)
-    return [*(item + unit if re.fullmatch(r"[\s\d.+-]+", item) else item for item in items), last]
+    *items, last = split_list(text)
+    number = _NUMBER.match(last)
+    unit = last[number.end() :].strip() if number else ""
+    return [*(f"{item} {unit}".strip() if _NUMBER.fullmatch(item) else item for item in items), last]
 
 
 def duration(seconds: float) -> str:
-    return (
-        f"{seconds:.1f} s"
-        if seconds < 120
-        else f"{seconds / 60:.0f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.1f} h"
-    )
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"

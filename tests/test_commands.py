@@ -1,0 +1,91 @@
+"""The commands' flags and messages, run in this process."""
+
+import dataclasses
+
+import pytest
+
+import drainsweep as dsw
+from drainsweep._charts.options import Options
+from drainsweep._cli import running
+from drainsweep._cli.text import read_list
+from terminal import command
+
+CONFIG = """model = "drain"
+report = false
+[inputs]
+zeta = [1, 10, 100]
+A = [0.5, 2]
+[[charts]]
+x = "zeta"
+y = "V_end"
+curves = "A"
+formats = "svg"
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    (tmp_path / "study.toml").write_text(CONFIG)
+    return tmp_path
+
+
+def test_every_command_expands_the_home_folder(folder):
+    command("init fig3 --out ~/configs").succeeds()
+    command("run ~/configs/fig3.toml --dry-run").succeeds()
+    command("run study.toml --out '~/Field #2?'").succeeds()
+    command("chart '~/Field #2?/study.nc' --out ~/again.svg").succeeds()
+    assert sorted(path.name for path in folder.iterdir() if path.name != "study.toml") == ["home"]
+    assert (folder / "home" / "again.svg").exists()
+
+
+def test_a_folder_in_place_of_a_result_or_config():
+    dsw.run("study.toml")
+    command("chart results").refuses("results is a folder, not a result. Name one in it: results/study.nc")
+    command("run results").refuses("results is a folder. Name a config")
+    command(f"run {'x' * 5000}").refuses("is not a file")
+
+
+def test_a_charts_name_may_hold_spaces_but_no_folder(folder):
+    (folder / "study.toml").write_text(CONFIG + 'name = "my chart"')
+    assert "study-my chart.svg" in command("run study.toml").succeeds()
+    (folder / "study.toml").write_text(CONFIG + 'name = "../chart"')
+    command("run study.toml").refuses("chart 1: name is part of a file's name")
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (EOFError("Ran out of input"), "a file or a connection ended too early: Ran out of input."),
+        (PermissionError(13, "Permission denied", "a.nc"), "a.nc: Permission denied."),
+        (MemoryError(), "out of memory."),
+    ],
+)
+def test_a_failure_of_the_machine_names_its_cause(monkeypatch, error, message):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr(running, "run", fail)
+    done = command("run study.toml")
+    assert (done.code, done.stderr) == (1, f"error: {message}\n")
+
+
+def test_every_chart_option_is_a_flag():
+    shown = command("chart --help").succeeds()
+    assert [field.name for field in dataclasses.fields(Options) if f"--{field.name} " not in shown] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "items"),
+    [
+        ("50,80,100mm", ["50 mm", "80 mm", "100mm"]),
+        ("3 in, 100 mm", ["3 in", "100 mm"]),
+        ("1 1/2, 2, 2 1/2 in", ["1 1/2 in", "2 in", "2 1/2 in"]),
+        ("5,5; 6,5 cm", ["5,5 cm", "6,5 cm"]),
+        ("-1e-2,1e-2", ["-1e-2", "1e-2"]),
+        ("paper,full", ["paper", "full"]),
+    ],
+)
+def test_a_list_shares_its_last_unit(text, items):
+    assert read_list(text) == items
