@@ -18,7 +18,7 @@ from dask.system import CPU_COUNT
 import drainsweep as dsw
 from drainkernels.hydraulics.transit_paper import transit_limit
 from drainsweep._bench.measure import best_time, new_process, with_peak_memory
-from drainsweep._storage.destination import remove
+from drainsweep._storage.workspace import remove
 
 COLUMNS, ROWS_IN_BLOCK, ROUNDS = 10_000, 100, 2
 REDUCTION = """model = "transit_limit"

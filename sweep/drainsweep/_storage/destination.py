@@ -1,20 +1,13 @@
-"""Checks a destination before any computing, and replaces what is there only with a finished result."""
+"""Checks a destination before any computing."""
 
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError, readable_size
 from .._paths import replacing as replacing
-
-_LOCK, _PREVIOUS = "lock", "previous"
-
-
-def workspace_of(target: Path) -> Path:
-    return target.with_name(target.name + ".partial")
+from .workspace import workspace_of
 
 
 def check_destination(target: Path, size: int) -> None:
@@ -49,58 +42,3 @@ def check_destination(target: Path, size: int) -> None:
 def _space_used(folder: Path) -> int:
     stats = [path.stat() for path in folder.rglob("*") if path.is_file()]
     return sum(stat.st_blocks * 512 if hasattr(stat, "st_blocks") else stat.st_size for stat in stats)
-
-
-def remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
-
-
-def clear_workspace(folder: Path) -> None:
-    for path in folder.iterdir():
-        if path.name != _LOCK:
-            remove(path)
-
-
-@contextmanager
-def workspace(target: Path) -> Iterator[Path]:
-    """The locked folder in which `target` is built. It stays after a failure, for the next run to resume."""
-    from filelock import FileLock, Timeout
-
-    folder = workspace_of(target).absolute()
-    lock = FileLock(folder / _LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another run is writing {target}. Wait for it, or choose another folder.") from None
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None
-    try:
-        if (folder / _PREVIOUS).exists() and not target.exists():  # killed between the two moves of `publish`
-            os.replace(folder / _PREVIOUS, target)
-        yield folder
-        clear_workspace(folder)
-        with suppress(OSError):  # Windows cannot delete it while it is held, and filelock does so afterwards
-            (folder / _LOCK).unlink()
-    finally:
-        lock.release()
-        with suppress(OSError):
-            folder.rmdir()
-
-
-def publish(finished: Path, target: Path) -> None:
-    """Move a result from its workspace into place."""
-    if not target.is_dir():
-        os.replace(finished, target)
-        return
-    previous = finished.with_name(_PREVIOUS)
-    remove(previous)
-    os.replace(target, previous)
-    try:
-        os.replace(finished, target)
-    except BaseException:
-        os.replace(previous, target)
-        raise

@@ -12,7 +12,7 @@ import xarray as xr
 from .._errors import InputError
 from .._typing import Variable
 from .._version import FORMAT_VERSION
-from .destination import workspace_of
+from .workspace import workspace_of
 
 _COUNTED_AT_ONCE = 2**24
 

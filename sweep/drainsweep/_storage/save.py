@@ -12,12 +12,17 @@ import xarray as xr
 
 from .._errors import InputError
 from .._version import FORMAT_VERSION, __version__
-from .destination import check_destination, publish, remove, workspace, workspace_of
+from .destination import check_destination
 from .layout import Layout
+from .netcdf_store import NetcdfStore
 from .read import as_dataset
-from .stores import STORES
+from .stores import Store
 from .stream import Progress, fill_store
 from .table import TABLE_SUFFIXES, write_table
+from .workspace import publish, remove, workspace, workspace_of
+from .zarr_store import ZarrStore
+
+STORES: dict[str, type[Store]] = {".nc": NetcdfStore, ".nc4": NetcdfStore, ".zarr": ZarrStore}
 
 
 def save(

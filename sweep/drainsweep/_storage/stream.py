@@ -17,9 +17,9 @@ from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 
 from .._memory import reuse_freed_blocks
-from .destination import clear_workspace
 from .layout import Layout, Piece, checksum
 from .stores import Store
+from .workspace import clear_workspace
 
 _TASKS_AT_ONCE = 30_000
 

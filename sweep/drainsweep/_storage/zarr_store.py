@@ -1,0 +1,77 @@
+"""A Zarr store that is laid out first, and then filled block by block."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .layout import Piece
+from .stores import UNWRITTEN, Store
+
+
+class ZarrStore(Store):
+    suffix, workers_write = ".zarr", True
+    arrays: dict[str, Any]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"path": self.path, "arrays": self.arrays}  # all that a worker needs
+
+    def create(self) -> None:
+        import zarr
+        from zarr.codecs import BloscCodec
+
+        # Zarr's default codec writes at a sixth of the speed of this one.
+        codec = BloscCodec(cname="zstd" if self.compress else "lz4", clevel=3, shuffle="shuffle")
+        rest = self.layout.rest.copy()
+        for name, variable in self.layout.rest.variables.items():
+            if variable.dtype.kind == "U":  # Zarr specifies only strings of variable length
+                rest[name] = variable.to_base_variable().astype(object)
+        numeric = [name for name, variable in rest.variables.items() if variable.dtype.kind in "fiu"]
+        encoding = {name: {"_FillValue": None, "compressors": [codec]} for name in numeric}
+        rest.to_zarr(self.path, mode="w", zarr_format=3, consolidated=False, encoding=encoding)
+        group = zarr.open_group(self.path, mode="r+")
+        for name, variable in self.layout.lazy.items():
+            attributes = {
+                key: np.asarray(value).tolist() for key, value in self._attributes(variable).items()
+            }
+            group.create_array(
+                name,
+                shape=variable.shape,
+                chunks=tuple(self.layout.chunks[dim] for dim in variable.dims),
+                dtype=variable.dtype,
+                compressors=[codec],
+                fill_value=UNWRITTEN if name == "status" else np.nan if variable.dtype.kind == "f" else 0,
+                dimension_names=tuple(map(str, variable.dims)),
+                attributes=attributes,
+            )
+
+    def open(self) -> None:
+        import zarr
+
+        # Writing empty chunks too saves comparing every block with the fill value.
+        with zarr.config.set({"array.write_empty_chunks": True}):
+            self.arrays = {name: zarr.open_array(self.path / name, mode="r+") for name in self.layout.lazy}
+
+    def write(self, piece: Piece, block: NDArray[Any]) -> None:
+        if not (self.path / "zarr.json").exists():
+            raise FileNotFoundError(f"this worker cannot see {self.path.parent}; Zarr needs a shared folder")
+        self.arrays[piece.name][piece.region] = block
+
+    def read(self, piece: Piece) -> NDArray[Any]:
+        return np.asarray(self.arrays[piece.name][piece.region])
+
+    def close(self) -> None:
+        """Zarr holds nothing open."""
+
+    def finish(self) -> Path:
+        import zarr
+
+        for torn in self.path.rglob("*.partial"):  # left by a writer that was killed
+            if torn.is_file():
+                torn.unlink()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            zarr.consolidate_metadata(self.path)
+        return self.path
