@@ -1,0 +1,1 @@
+"""Formulas as trees of known operations, their slopes, and the kernels made from them."""
