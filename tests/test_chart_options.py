@@ -2,6 +2,7 @@ import inspect
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import drainsweep as dsw
@@ -39,3 +40,9 @@ def test_an_array_in_place_of_its_name(role, no_computing):
 def test_an_option_of_the_wrong_form(options, message, no_computing):
     with pytest.raises(dsw.InputError, match=message):
         dsw.chart(five_axes(), **{"x": "zeta", "y": "V_end"} | options)
+
+
+@pytest.mark.parametrize("levels", [np.linspace(0, 1, 10_000), range(10**12), [], [1, np.nan], [[1, 2], [3]]])
+def test_levels_that_cannot_be_drawn(levels, no_computing):
+    with pytest.raises(dsw.InputError, match="levels"):
+        dsw.chart(five_axes(), "zeta", "A", z="V_end", panels="V_tr", levels=levels)

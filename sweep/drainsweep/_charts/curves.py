@@ -21,7 +21,7 @@ def draw_curves(drawn: Drawn) -> Sheet:
     placement, options = drawn.placement, drawn.placement.options
     across = placement.shown(placement.x)
     sheet, panels = new_sheet(drawn, _legend(drawn), _notes(drawn))
-    is_axis = placement.x in placement.along
+    is_axis = placement.x in placement.roles.along
     xscale = scales.choose_scale(drawn.x, options.xscale, is_axis)
     yscale = scales.choose_scale(drawn.y, options.yscale, beside_linear=xscale == "linear")
     for index, axes in enumerate(panels):
@@ -36,11 +36,11 @@ def draw_curves(drawn: Drawn) -> Sheet:
 def _look(drawn: Drawn, style: int, curve: int) -> dict[str, Any]:
     """Points along names, such as sites, are not joined."""
     placement = drawn.placement
-    joined = placement.shown(placement.along[0]).numeric
+    joined = placement.shown(placement.roles.along[0]).numeric
     marked = not joined or drawn.x.shape[-1] <= MOST_MARKED
     marker = MARKERS[(style if joined else style + curve * drawn.x.shape[1]) % len(MARKERS)]
     return {
-        "color": COLOURS[(curve if placement.curves else style) % len(COLOURS)],
+        "color": COLOURS[(curve if placement.roles.curves else style) % len(COLOURS)],
         "linestyle": LINE_STYLES[style] if joined else "none",
         "marker": marker if marked else None,
         "markersize": 3.5 if joined else 5,
@@ -51,7 +51,10 @@ def _look(drawn: Drawn, style: int, curve: int) -> dict[str, Any]:
 def _legend(drawn: Drawn) -> list[Any]:
     """Lines are labelled in place, so only their styles need a key; loose points all need one."""
     placement = drawn.placement
-    dims = (placement.styles, None if placement.shown(placement.along[0]).numeric else placement.curves)
+    dims = (
+        placement.roles.styles,
+        None if placement.shown(placement.roles.along[0]).numeric else placement.roles.curves,
+    )
     return [
         Line2D([], [], label=drawn.series_label(dims, at), **_look(drawn, *at))
         for at in np.ndindex(drawn.x.shape[1], drawn.x.shape[2] if dims[1] else 1)
@@ -82,7 +85,9 @@ def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
     for style, curve in np.ndindex(drawn.x.shape[1:3]):
         x, y, flagged = (array[panel, style, curve] for array in (drawn.x, drawn.y, drawn.status > 0))
         look = _look(drawn, style, curve)
-        names = [(dim, i) for dim, i in ((placement.curves, curve), (placement.styles, style)) if dim]
+        names = [
+            (dim, i) for dim, i in ((placement.roles.curves, curve), (placement.roles.styles, style)) if dim
+        ]
         plain = ", ".join(drawn.label(dim, i, plain=True) for dim, i in names)
         if (flagged & np.isfinite(y)).any():
             axes.plot(x, y, linewidth=0.6, markerfacecolor="white", **look)
@@ -95,7 +100,7 @@ def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
         line = np.array([(edge, threshold) for edge in axes.get_xlim()])
         axes.plot(*line.T, color="0.35", linewidth=2.2, zorder=2.5)
         labels.append(Label(drawn.shown.at_threshold, line, "0.2", bold=True))
-    if placement.options.case and case_index(drawn, placement.panels) in (None, panel):
+    if placement.options.case and case_index(drawn, placement.roles.panels) in (None, panel):
         labels += _worked_case(axes, drawn, panel)
     place_labels(axes, labels)
     sheet.readout.append({
@@ -118,7 +123,11 @@ def _rounded(values: Any) -> list[float | None]:
 def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[Label]:
     """Reads the value off the line as it is drawn."""
     placement = drawn.placement
-    at = (panel, case_index(drawn, placement.styles) or 0, case_index(drawn, placement.curves) or 0)
+    at = (
+        panel,
+        case_index(drawn, placement.roles.styles) or 0,
+        case_index(drawn, placement.roles.curves) or 0,
+    )
     x = case_value(drawn, placement.x)
     line, wanted = (
         axes.transData.transform(np.column_stack([drawn.x[at], drawn.y[at]])),

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
+from .._display import Shown
 from .._storage.read import status_codes, status_words
 from .placement import Placement
-from .words import Shown
 
 _MOST_ALONG = {"curves": 2000, "map": 400, "grid": 40}  # finer than the picture itself, or than can be named
 
@@ -50,7 +50,7 @@ class Drawn:
 
 def load(placement: Placement) -> Drawn:
     dataset, options, value = placement.dataset, placement.options, placement.value
-    for dim in placement.along:
+    for dim in placement.roles.along:
         size, most = dataset.sizes[dim], _MOST_ALONG.get(placement.kind, math.inf)
         if size > most:
             parts = {
@@ -61,7 +61,7 @@ def load(placement: Placement) -> Drawn:
             dataset = dataset.isel({dim: parts[placement.kind]})
     if options.difference is not None:
         dataset = dataset.sel({"method": list(options.difference)})
-    order = [placement.panels, placement.styles, placement.curves, *placement.along]
+    order = [placement.roles.panels, placement.roles.styles, placement.roles.curves, *placement.roles.along]
     placed = {*order, *(["method"] if options.difference else [])}
     judged = [
         str(name)
@@ -77,7 +77,9 @@ def load(placement: Placement) -> Drawn:
     ).compute()
     loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in placed if dim in dataset.dims})
     if placement.kind in ("curves", "map"):
-        loaded = loaded.sortby([dim for dim in placement.along if loaded[dim].dtype.kind in "fiu"] or [])
+        loaded = loaded.sortby(
+            [dim for dim in placement.roles.along if loaded[dim].dtype.kind in "fiu"] or []
+        )
     status = loaded["status"] if "status" in loaded else xr.DataArray(np.uint8(0))
     status = status.copy(data=status_codes(status.values, len(status_words(status)), otherwise=0))
     if wider := [dim for dim in status.dims if dim not in placed]:
@@ -91,7 +93,14 @@ def load(placement: Placement) -> Drawn:
         values = 100 * (values.isel(method=0, drop=True) / reference.where(reference != 0) - 1)
         words = f"{shown.description}: {first} against {second}"
         shown = replace(
-            shown, name="difference", symbol="", description=words, stored_unit="%", unit="%", threshold=None
+            shown,
+            name="difference",
+            caption="difference",
+            symbol="",
+            description=words,
+            stored_unit="%",
+            unit="%",
+            threshold=None,
         )
         if "method" in status.dims:
             status = status.reduce(gravest, "method", keep_attrs=True)

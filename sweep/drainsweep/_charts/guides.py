@@ -6,7 +6,7 @@ import numpy as np
 
 from .data import Drawn
 from .labels import Label
-from .placement import position
+from .selection import position
 
 COLOUR = "#B2182B"
 
@@ -14,7 +14,7 @@ COLOUR = "#B2182B"
 def case_index(drawn: Drawn, dim: str | None) -> int | None:
     """Which curve, style or panel the case names, if it names one."""
     case = drawn.placement.options.case or {}
-    return position(drawn.dataset[dim], case[dim], {}) if dim in case and dim else None
+    return position(drawn.dataset[dim], case[dim], drawn.placement.display) if dim in case and dim else None
 
 
 def case_value(drawn: Drawn, name: str) -> float:

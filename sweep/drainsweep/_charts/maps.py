@@ -54,7 +54,7 @@ def draw_map(drawn: Drawn) -> Sheet:
                 axes, across.fine, up.fine, judged, [shown.threshold], colors="k", linewidths=2.4
             ):
                 labels.append(Label(shown.at_threshold, line, bold=True, optional=True))
-        if options.case and case_index(drawn, placement.panels) in (None, index):
+        if options.case and case_index(drawn, placement.roles.panels) in (None, index):
             labels += _worked_case(axes, drawn, across.fine, up.fine, value)
         place_labels(axes, labels, 8)
     return sheet

@@ -58,7 +58,7 @@ def draw_ranking(drawn: Drawn) -> Sheet:
     names = _names(drawn, placement.x, drawn.x[0, 0, 0][order])
     series = list(np.ndindex(drawn.value.shape[1:3]))
     looks = [_marker(index) for index in range(len(series))]
-    dims = (placement.styles, placement.curves)
+    dims = (placement.roles.styles, placement.roles.curves)
     legend = [
         Line2D([], [], label=drawn.series_label(dims, at), **look)
         for at, look in zip(series, looks, strict=True)

@@ -3,7 +3,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, TypeGuard, get_args
 
 from .._errors import InputError, quoted, unknown
 
@@ -56,7 +56,7 @@ def _check_form(name: str, value: object, about: Help) -> None:
         raise InputError(f"{name} takes the name of one variable, not {quoted(value)}.")
     if about.choices and not isinstance(value, str):
         raise InputError(f"{name} takes text, not {quoted(value)}.")
-    if about.form == "list" and not _is_list(value):
+    if about.form == "list" and not is_list(value):
         raise InputError(f"{name} takes a list of values, not {quoted(value)}.")
     if about.form == "table" and not isinstance(value, Mapping):
         raise InputError(f"{name} takes a table of values by name, not {quoted(value)}.")
@@ -64,7 +64,7 @@ def _check_form(name: str, value: object, about: Help) -> None:
         raise unknown(name, value, about.choices)
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> TypeGuard[Collection[object]]:
     """A flat array counts as one."""
     is_flat = getattr(value, "ndim", 1) == 1
     return is_flat and isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)

@@ -76,7 +76,7 @@ def new_sheet(
 ) -> tuple[Sheet, list[Any]]:
     """A sheet with an empty set of axes for each panel."""
     placement = drawn.placement
-    count = len(drawn.ticks(placement.panels))
+    count = len(drawn.ticks(placement.roles.panels))
     columns = count if count <= 2 else 2 if count == 4 else 3
     rows = math.ceil(count / columns)
     wide, high = (6.2, 4.5) if count == 1 else (4.3, 3.8) if columns == 2 else (3.5, 3.1)
@@ -86,7 +86,7 @@ def new_sheet(
     footer = _footer(drawn, notes, int(width * 15.5))
     per_row = max(1, int(width / 1.75))
     legend_height = 0.24 * math.ceil(len(legend) / per_row)
-    above, bottom = 0.32 if placement.panels else 0.06, 0.12 + 0.175 * len(footer)
+    above, bottom = 0.32 if placement.roles.panels else 0.06, 0.12 + 0.175 * len(footer)
     top = 0.14 + 0.25 * len(title) + legend_height
     total = top + rows * (above + high + below) + bottom
 
@@ -110,8 +110,8 @@ def new_sheet(
         foot = bottom + (rows - 1 - row) * (above + high + below) + below
         box = ((left + column * (left + wide)) / width, foot / total, wide / width, high / total)
         panels.append(axes := sheet.add_axes(box))
-        if placement.panels:
-            axes.set_title(drawn.label(placement.panels, index), size=10)
+        if placement.roles.panels:
+            axes.set_title(drawn.label(placement.roles.panels, index), size=10)
     return sheet, panels
 
 
