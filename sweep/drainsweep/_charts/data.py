@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,116 +9,196 @@ from numpy.typing import NDArray
 
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
-from .._display import Shown
+from .._display import Display, Shown
 from .._storage.read import status_codes, status_words
 from .placement import Placement
+from .selection import position
 
-_MOST_ALONG = {"curves": 2000, "map": 400, "grid": 40}  # finer than the picture itself, or than can be named
+Floats = NDArray[np.float64]
+_MOST_ON_CURVE, _MOST_ON_MAP = 2000, 400  # finer than the picture itself
+_MOST_IN_GRID = 40
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """A variable with a threshold, to be drawn on a map."""
+
+    shown: Shown
+    threshold: float
+    values: Floats
 
 
 @dataclass(frozen=True)
 class Drawn:
     """Arrays by panel, style, curve and the dimensions along which the chart runs, in the units shown.
 
-    `boundary` is a variable with a threshold, to be drawn on a map.
+    In a ranking or a grid, `x` and `y` may hold names.
     """
 
     placement: Placement
     dataset: xr.Dataset
-    x: NDArray[Any]
-    y: NDArray[Any]
-    value: NDArray[np.float64]
+    x: Floats
+    y: Floats
+    value: Floats
     shown: Shown
     status: NDArray[np.uint8]
     status_words: list[str]
-    boundary: tuple[Shown, NDArray[np.float64]] | None
+    boundary: Boundary | None
 
-    def ticks(self, dim: str | None) -> list[Any]:
-        """The values of the panels, styles or curves; one None if the chart has no such dimension."""
-        return [None] if dim is None else list(self.placement.shown(dim).convert(self.dataset[dim].values))
+    @property
+    def display(self) -> Display:
+        return self.placement.display
 
     def label(self, dim: str, index: int, plain: bool = False) -> str:
-        """With as many digits as tell the values apart."""
-        shown, values = self.placement.shown(dim), self.ticks(dim)
-        enough = (n for n in range(3, 15) if len({shown.plain(value, n) for value in values}) == len(values))
-        return (shown.plain if plain else shown.equals)(values[index], max(4, next(enough, 4)))
+        """That of one panel, style or curve."""
+        shown = self.placement.shown(dim)
+        values = shown.convert(self.dataset[dim].values)
+        write = shown.plain if plain else shown.equals
+        return write(values[index], _digits_to_tell_apart(values) if shown.numeric else 0)
 
-    def series_label(self, dims: tuple[str | None, ...], at: tuple[int, ...]) -> str:
-        return ", ".join(self.label(dim, index) for dim, index in zip(dims, at, strict=True) if dim)
+    def series_label(self, dims: tuple[str | None, ...], at: tuple[int, ...], plain: bool = False) -> str:
+        labels = [self.label(dim, index, plain) for dim, index in zip(dims, at, strict=True) if dim]
+        return self.display.language.separator.join(labels)
+
+
+def _digits_to_tell_apart(values: Floats) -> int:
+    for digits in range(4, 15):
+        if len({f"{value:.{digits}g}" for value in values}) == len(values):
+            return digits
+    return 4
 
 
 def load(placement: Placement) -> Drawn:
-    dataset, options, value = placement.dataset, placement.options, placement.value
-    for dim in placement.roles.along:
-        size, most = dataset.sizes[dim], _MOST_ALONG.get(placement.kind, math.inf)
-        if size > most:
-            parts = {
-                "curves": np.linspace(0, size - 1, int(most)).astype(int),
-                "map": slice(None, None, math.ceil(size / most)),  # netCDF reads two lists point by point
-                "grid": slice(int(most)),
-            }
-            dataset = dataset.isel({dim: parts[placement.kind]})
-    if options.difference is not None:
-        dataset = dataset.sel({"method": list(options.difference)})
-    order = [placement.roles.panels, placement.roles.styles, placement.roles.curves, *placement.roles.along]
-    placed = {*order, *(["method"] if options.difference else [])}
-    judged = [
-        str(name)
-        for name, array in dataset.data_vars.items()
-        if "threshold" in array.attrs and set(array.dims) <= set(order) and placement.kind == "map"
-    ]
-    judged = [value] if value in judged else judged[:1]
-    names = dict.fromkeys([value, placement.x, placement.y, *judged, *({"status"} & set(dataset))])
-    # The status may span axes that the value does not. A few of their points show what is the value's own.
-    loaded = dataset.isel({dim: slice(3) for dim in dataset.dims if dim not in placed})
-    loaded = xr.Dataset(
-        {name: loaded[name].reset_coords(drop=True) for name in names if name not in loaded.dims}
-    ).compute()
-    loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in placed if dim in dataset.dims})
-    if placement.kind in ("curves", "map"):
-        loaded = loaded.sortby(
-            [dim for dim in placement.roles.along if loaded[dim].dtype.kind in "fiu"] or []
-        )
-    status = loaded["status"] if "status" in loaded else xr.DataArray(np.uint8(0))
-    status = status.copy(data=status_codes(status.values, len(status_words(status)), otherwise=0))
-    if wider := [dim for dim in status.dims if dim not in placed]:
-        status = status.max(wider, keep_attrs=True)
-        status = status.where(loaded[value].isnull() | (status == EXTRAPOLATED), np.uint8(0))
-    shown = placement.shown(value)
-    values = shown.convert(loaded[value])
-    if options.difference is not None:
-        first, second = options.difference
-        reference = values.isel(method=1, drop=True)
-        values = 100 * (values.isel(method=0, drop=True) / reference.where(reference != 0) - 1)
-        words = f"{shown.description}: {first} against {second}"
-        shown = replace(
-            shown,
-            name="difference",
-            caption="difference",
-            symbol="",
-            description=words,
-            stored_unit="%",
-            unit="%",
-            threshold=None,
-        )
+    judged = _judged(placement)
+    loaded = _computed(placement, judged)
+    status, shown = _own_status(loaded, placement), placement.shown(placement.value)
+    value = shown.convert(loaded[placement.value])
+    if placement.options.difference is not None:
+        value, shown = _percent_apart(value), _shown_as_difference(placement)
         if "method" in status.dims:
             status = status.reduce(gravest, "method", keep_attrs=True)
         loaded = loaded.isel(method=1, drop=True)
+    sizes = _sizes_by_role(loaded, placement)
 
-    sizes = {dim or f"_{role}": loaded.sizes.get(dim, 1) for role, dim in enumerate(order)}
+    def spread(name: str) -> Floats:
+        array = value if name == placement.value else placement.shown(name).convert(loaded[name])
+        return np.asarray(array.variable.set_dims(sizes).values)
 
-    def spread(array: xr.DataArray) -> Any:
-        return array.variable.set_dims(sizes).values
-
-    def axis(name: str) -> Any:
-        return spread(values if name == value else placement.shown(name).convert(loaded[name]))
-
-    sound = np.isin(spread(status), (OK, EXTRAPOLATED))  # a reduced value may stand for failed points too
-    boundary = [
-        (placement.shown(name), np.where(sound, placement.shown(name).convert(spread(loaded[name])), np.nan))
-        for name in judged
-    ]
+    codes = status.variable.set_dims(sizes).values
     return Drawn(
-        placement, loaded, axis(placement.x), axis(placement.y), spread(values), shown,
-        spread(status), status_words(status), next(iter(boundary), None),
-    )  # fmt: skip
+        placement=placement,
+        dataset=loaded,
+        x=spread(placement.x),
+        y=spread(placement.y),
+        value=spread(placement.value),
+        shown=shown,
+        status=codes,
+        status_words=[placement.display.term(word) for word in status_words(status)],
+        boundary=_boundary(loaded[judged], placement, sizes, codes) if judged else None,
+    )
+
+
+def _judged(placement: Placement) -> str | None:
+    """The variable whose threshold a map draws: its own value, if that has one."""
+    if placement.kind != "map":
+        return None
+    for name in (placement.value, *placement.dataset.data_vars):
+        array = placement.dataset[name]
+        if "threshold" in array.attrs and set(array.dims) <= set(placement.roles.dims):
+            return str(name)
+    return None
+
+
+def _computed(placement: Placement, judged: str | None) -> xr.Dataset:
+    """The variables that are drawn, at the points that are drawn, in ascending order."""
+    dataset = placement.dataset.isel(_points(placement))
+    wanted = (placement.value, placement.x, placement.y, judged, "status")
+    names = [name for name in wanted if name in dataset.variables and name not in dataset.dims]
+    loaded = xr.Dataset({name: dataset[name].variable for name in names}).compute()
+    loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in _placed(placement)})
+    if placement.kind in ("ranking", "grid"):
+        return loaded
+    return loaded.sortby([dim for dim in placement.roles.along if loaded[dim].dtype.kind in "fiu"])
+
+
+def _placed(placement: Placement) -> list[str]:
+    return placement.roles.dims if placement.options.difference is None else [*placement.roles.dims, "method"]
+
+
+def _points(placement: Placement) -> dict[str, slice | list[int]]:
+    dataset = placement.dataset
+    points: dict[str, slice | list[int]] = {}
+    for dim, size in dataset.sizes.items():
+        if dim in placement.roles.along:
+            points[str(dim)] = _thinned(placement.kind, size)
+        elif dim not in placement.roles.dims:
+            # The status may span axes that the value does not. A few points show what is the value's own.
+            points[str(dim)] = slice(3)
+    if (pair := placement.options.difference) is not None:
+        points["method"] = [position(dataset["method"], method, placement.display) for method in pair]
+    return points
+
+
+def _thinned(kind: str, size: int) -> slice | list[int]:
+    if kind == "curves" and size > _MOST_ON_CURVE:
+        return [int(index) for index in np.linspace(0, size - 1, _MOST_ON_CURVE)]
+    if kind == "map":
+        return slice(None, None, math.ceil(size / _MOST_ON_MAP))  # netCDF reads two lists point by point
+    return slice(_MOST_IN_GRID if kind == "grid" else None)
+
+
+def _own_status(loaded: xr.Dataset, placement: Placement) -> xr.DataArray:
+    """The status of the value drawn, without the failures of outputs that span more axes."""
+    status = loaded["status"] if "status" in loaded else xr.DataArray(np.uint8(OK))
+    status = status.copy(data=status_codes(status.values, len(status_words(status)), otherwise=OK))
+    wider = [dim for dim in status.dims if dim not in _placed(placement)]
+    if not wider:
+        return status
+    status = status.max(wider, keep_attrs=True)
+    return status.where(loaded[placement.value].isnull() | (status == EXTRAPOLATED), np.uint8(OK))
+
+
+def _percent_apart(value: xr.DataArray) -> xr.DataArray:
+    first, second = value.isel(method=0, drop=True), value.isel(method=1, drop=True)
+    return 100 * (first / second.where(second != 0) - 1)
+
+
+def _shown_as_difference(placement: Placement) -> Shown:
+    display, shown = placement.display, placement.shown(placement.value)
+    first, second = (display.term(method) for method in placement.options.difference or ())
+    words = display.text(
+        "{what}: {first} against {second}", what=shown.description, first=first, second=second
+    )
+    return replace(
+        shown,
+        name="difference",
+        caption=display.text("difference"),
+        symbol="",
+        description=words,
+        stored_unit="%",
+        unit="%",
+        threshold=None,
+    )
+
+
+def _sizes_by_role(loaded: xr.Dataset, placement: Placement) -> dict[str, int]:
+    """A role that no dimension has gets one of length 1."""
+    roles = placement.roles
+    dims = [
+        roles.panels or "no panels",
+        roles.styles or "no styles",
+        roles.curves or "no curves",
+        *roles.along,
+    ]
+    return {dim: loaded.sizes.get(dim, 1) for dim in dims}
+
+
+def _boundary(
+    judged: xr.DataArray, placement: Placement, sizes: dict[str, int], status: NDArray[np.uint8]
+) -> Boundary | None:
+    shown = placement.shown(str(judged.name))
+    if shown.threshold is None:
+        return None
+    sound = np.isin(status, (OK, EXTRAPOLATED))  # a reduced value may stand for failed points too
+    values = shown.convert(judged.variable.set_dims(sizes).values)
+    return Boundary(shown, shown.threshold, np.where(sound, values, np.nan))

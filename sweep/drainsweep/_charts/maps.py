@@ -29,7 +29,7 @@ def draw_map(drawn: Drawn) -> Sheet:
         Patch(facecolor="white", edgecolor="0.3", hatch=_HATCHES[c], label=drawn.status_words[c])
         for c in codes
     ]
-    notes = [f"Thick line: {drawn.boundary[0].at_threshold}. Darker is higher."] if drawn.boundary else []
+    notes = [f"Thick line: {drawn.boundary.shown.at_threshold}. Darker is higher."] if drawn.boundary else []
     coarse = min(x.size, y.size) <= MOST_MARKED
     sheet, panels = new_sheet(drawn, legend, notes + ["Interpolated between the dots."] * coarse)
     levels = _levels(drawn)
@@ -48,7 +48,7 @@ def draw_map(drawn: Drawn) -> Sheet:
             hatching = {"colors": "none", "hatches": [_HATCHES[code]], "zorder": 2}
             axes.contourf(x, y, status == code, [0.5, 1.5], **hatching).set(edgecolor="0.3", linewidth=0.5)
         if drawn.boundary:
-            shown, values = drawn.boundary
+            shown, values = drawn.boundary.shown, drawn.boundary.values
             judged = up.refine(across.refine(values[index, 0, 0]).T)
             for line in _lines(
                 axes, across.fine, up.fine, judged, [shown.threshold], colors="k", linewidths=2.4

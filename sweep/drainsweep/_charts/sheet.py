@@ -76,7 +76,7 @@ def new_sheet(
 ) -> tuple[Sheet, list[Any]]:
     """A sheet with an empty set of axes for each panel."""
     placement = drawn.placement
-    count = len(drawn.ticks(placement.roles.panels))
+    count = len(drawn.value)
     columns = count if count <= 2 else 2 if count == 4 else 3
     rows = math.ceil(count / columns)
     wide, high = (6.2, 4.5) if count == 1 else (4.3, 3.8) if columns == 2 else (3.5, 3.1)
