@@ -48,7 +48,7 @@ def on_sites(*names):
         ({"diameter": "3 l/s"}, "diameter: .* wrong dimension"),
         ({"diameter": pint.Quantity(3, "s")}, "wrong dimension"),
         ({"diameter": "3 cubits"}, "cannot read the unit"),
-        ({"diameter": "0,1 m"}, "decimal point"),
+        ({"diameter": "1,250 m"}, "decimal point"),
         ({"diameter": "__import__('os')"}, "cannot read"),
         ({"length": "10² m"}, "cannot read"),
         ({"spacing": 12}, "Did you mean 'E'"),

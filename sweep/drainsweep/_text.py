@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from ._errors import InputError, readable_size
@@ -14,6 +15,28 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LETTER = rb"[\xc0-\xff\xa5\xaa\xaf\xb2\xb3\xb4\xba\xbf]"  # the Ukrainian alphabet in Windows-1251
+_PLAIN_SIGNS = str.maketrans({"″": '"', "”": '"', "′": "'", "’": "'"})
+
+
+def repair_encoding(text: str) -> str:
+    """Undo UTF-8 that was read as a Windows code page, and straighten curly quotes."""
+    if text.isascii():
+        return text
+    for code_page in ("cp1252", "cp1251"):
+        try:
+            text = text.encode(code_page).decode("utf-8")
+            break
+        except UnicodeError:
+            continue
+    return text.translate(_PLAIN_SIGNS)
+
+
+def repair_text(text: str) -> str:
+    """Repair the encoding, and fold superscripts, odd spaces and look-alike signs."""
+    if text.isascii():
+        return text
+    folded = unicodedata.normalize("NFKC", repair_encoding(text))
+    return folded.replace("−", "-").replace("⁄", "/").replace("∕", "/")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

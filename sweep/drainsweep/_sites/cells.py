@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -10,27 +9,11 @@ from numpy.typing import NDArray
 
 from .. import _units
 from .._errors import InputError, quoted
+from .._numbers import Marks, UnclearMark, Unreadable
 from .._quantities import Quantity
 from .rows import Cell
 
-_CELL = re.compile(
-    r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*)[\d.,]*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL | re.ASCII
-)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25 or 1250
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _PLAIN = re.compile(r"[\d.eE+\n -]*", re.ASCII)
-
-
-class Unreadable(Exception):
-    """Why a cell is not a number."""
-
-
-@dataclass(frozen=True)
-class Marks:
-    """What a comma and a point mean before exactly three digits: "decimal", "thousands" or "unclear"."""
-
-    comma: str
-    point: str
 
 
 def marks_of(columns: Iterable[Sequence[Cell]], delimiter: str, decimal: str | None) -> Marks:
@@ -53,31 +36,17 @@ def marks_of(columns: Iterable[Sequence[Cell]], delimiter: str, decimal: str | N
     return Marks("thousands" if point and delimiter == "," else "unclear", point_alone)
 
 
-def split_cell(cell: Cell, marks: Marks) -> tuple[float, str]:
+def split_cell(cell: Cell, unit: str, marks: Marks) -> tuple[float, str]:
     """The number, and the text after it."""
     if not isinstance(cell, str):
         return float(cell), ""
-    text = _units.repair_text(cell).strip()
-    if not text:
-        raise Unreadable("is empty")
-    match = _CELL.fullmatch(text)
-    digits, exponent, rest = match.groups("") if match and len(text) < 100 else ("", "", "")
-    digits = digits.replace(" ", "").replace("'", "")
-    either = _EITHER.fullmatch(digits) if not exponent else None
-    meaning = (marks.comma if either[1] == "," else marks.point) if either else ""
-    if meaning == "unclear" and (not rest or _units.parse(rest)):
-        raise InputError(
-            f"in {quoted(cell)} the mark may be decimal or for thousands. Set `decimal` to ',' or '.'."
-        )
-    if meaning != "decimal" and not exponent and (grouped := _GROUPED.fullmatch(digits)):
-        digits = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
-    number = digits.replace(",", ".") + exponent
-    # ¼ and 10² would read as 1/4 and 102.
-    if not re.fullmatch(_units.NUMBER, number) or _units.RAISED.match(cell):
-        raise Unreadable("is not a number")
-    if rest and (not _units.parse(rest) or not re.match(r"[^\W\d_]|[\"'%(\[]", rest)):
+    try:
+        written = _units.read_value(cell, unit, marks)
+    except UnclearMark as fault:
+        raise InputError(f"{quoted(cell)} {fault}. Set `decimal` to ',' or '.'.") from None
+    if written.unit and not _units.parse(written.unit):
         raise Unreadable("is not a single number")
-    return float(number), rest
+    return written.value, written.unit
 
 
 def read_column(
@@ -99,7 +68,7 @@ def read_column(
     bare = []
     for index, cell in enumerate(cells):
         try:
-            number, own = split_cell(cell, marks)
+            number, own = split_cell(cell, unit or quantity.unit, marks)
             if own and own not in own_units:
                 own_units[own] = _own_factor(own, quantity)
         except Unreadable as fault:

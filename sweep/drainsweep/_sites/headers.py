@@ -8,6 +8,7 @@ from .. import _units
 from .._errors import InputError
 from .._models import MODELS
 from .._quantities import QUANTITIES
+from .._text import repair_text
 
 INPUTS = tuple(dict.fromkeys(name for model in MODELS.values() for name in model.inputs))
 _BRACKETED = re.compile(r"[(\[{<].*\S")
@@ -23,7 +24,7 @@ class Meaning:
 
 def squashed(text: str) -> str:
     """Letters and digits alone, so that case, spaces and punctuation do not matter."""
-    return "".join(filter(str.isalnum, _units.repair_text(text).casefold()))
+    return "".join(filter(str.isalnum, repair_text(text).casefold()))
 
 
 @cache
@@ -46,7 +47,7 @@ def _spellings() -> dict[str, str]:
 
 def bare_unit(text: str) -> str:
     """A unit without the brackets, commas and filler around it."""
-    text = _units.repair_text(text).strip().lstrip("([{<,;:/|_.-–— ").rstrip(",;:|_.* ")
+    text = repair_text(text).strip().lstrip("([{<,;:/|_.-–— ").rstrip(",;:|_.* ")
     while text[-1:] in tuple(")]}>") and (text[-1] != ")" or text.count(")") > text.count("(")):
         text = text[:-1].rstrip()
     text = re.sub(
@@ -73,7 +74,7 @@ def fits(unit: str, name: str) -> bool:
 @lru_cache(maxsize=2**16)
 def meaning_of(header: str) -> Meaning | None:
     """The longest start of the header that spells an input, if no more than a unit follows it."""
-    text = _units.repair_text(header).casefold()
+    text = repair_text(header).casefold()
     if len(text) > 120:
         return None
     doubtful, key = None, squashed(text)
@@ -97,7 +98,7 @@ def unit_of(header: str, name: str) -> str:
     known = meaning_of(header)
     if known and known.name == name:
         return known.unit
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _units.repair_text(header))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", repair_text(header))
     for gap in re.finditer(r"[\W_]+", text):
         if (unit := bare_unit(text[gap.start() :])) and fits(unit, name):
             # A scale before the unit, as in `100 ft`, makes it one that cannot be read.

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import _units
 from .._errors import InputError, about, quoted, warn
 from .._models import MODELS
+from .._numbers import Marks
 from .._quantities import QUANTITIES
+from .._text import repair_text
 from .._typing import Variable
-from .cells import Marks, marks_of, read_column
+from .cells import marks_of, read_column
 from .columns import column_called, find_column, input_columns, stated_units, unit_column
 from .grid import Grid, read_grid, second_header
 from .headers import meaning_of, squashed
@@ -183,9 +184,7 @@ def _labels(
     }
     for place, column in texts.items():
         # The name must be legal in netCDF and Zarr; `long_name` keeps the header as it was.
-        name = (
-            re.sub(r"\W+", "_", _units.repair_text(headers[place])).strip("_")[:60] or f"column_{place + 1}"
-        )
+        name = re.sub(r"\W+", "_", repair_text(headers[place])).strip("_")[:60] or f"column_{place + 1}"
         taken = {word.casefold() for word in (*labels, *QUANTITIES, "problem", "status", "method")}
         while name.casefold() in taken:
             name += "_label"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .._errors import InputError
-from .._units import NUMBER
+from .._numbers import NUMBER
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 2_000_000, 1_000, 60_000_000
 HEADER_WITHIN = 100  # rows that are not empty
