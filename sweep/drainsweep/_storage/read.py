@@ -4,35 +4,29 @@ import math
 import os
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._paths import PathArgument, as_path, real
 from .._typing import Variable
 from .._version import FORMAT_VERSION
-from .workspace import workspace_of
+from .netcdf_file import netcdf_reader
+from .workspace import is_begun, is_scratch, set_aside
 
+Chunks = int | str | dict[str, int] | None
 _COUNTED_AT_ONCE = 2**24
 
 
-def open_result(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset:
+def open_result(path: PathArgument, chunks: Chunks = None) -> xr.Dataset:
     """Open a stored result without loading it. `chunks="auto"` gives dask arrays.
 
     Plain `xarray.open_dataset` reads the same files; this also checks the format version.
     """
-    source = Path(path).expanduser()
-    if source.name.startswith("unfinished-") or source.suffix == ".partial" or not source.exists():
-        if source.exists() or workspace_of(source).exists():
-            raise InputError(f"{source} is unfinished. Run the same command again to finish it.")
-        raise InputError(f"there is no result at {source}.")
-    try:
-        dataset = xr.open_dataset(source, engine="zarr" if source.is_dir() else "netcdf4", chunks=chunks)
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(
-            f"{source} is not a netCDF or Zarr result: {getattr(error, 'strerror', error)}."
-        ) from None
+    source = as_path(path)
+    dataset = open_stored(_finished(source), chunks)
     version = dataset.attrs.get("drainsweep_format_version", FORMAT_VERSION)
     if not isinstance(version, int | np.integer) or version > FORMAT_VERSION:
         dataset.close()
@@ -42,11 +36,43 @@ def open_result(path: str | os.PathLike[str], chunks: Any = None) -> xr.Dataset:
     return dataset
 
 
+def _finished(source: Path) -> Path:
+    """Where the finished result of this name is."""
+    if not os.path.exists(source):
+        if previous := set_aside(real(source)):
+            return previous
+        if not is_begun(real(source)):
+            raise InputError(f"there is no result at {source}.")
+    elif not (is_scratch(source) or source.suffix == ".partial"):
+        return source
+    raise InputError(f"{source} is unfinished. Run the same command again to finish it.")
+
+
+def open_stored(source: Path, chunks: Chunks = None) -> xr.Dataset:
+    path = real(source)
+    try:
+        if path.is_dir():
+            from .zarr_folder import ZarrReader
+
+            dataset = xr.open_dataset(ZarrReader(path), engine="zarr", chunks=chunks)  # type: ignore[arg-type]
+        else:
+            dataset = xr.open_dataset(netcdf_reader(path), engine="store", chunks=chunks)
+    except PermissionError as error:
+        raise InputError(f"cannot read {source}: {error.strerror}.") from None
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        cause = "it is a folder with no Zarr store in it" if isinstance(error, FileNotFoundError) else error
+        raise InputError(
+            f"{source} is not a netCDF or Zarr result: {getattr(cause, 'strerror', cause)}."
+        ) from None
+    dataset.encoding["source"] = str(path)
+    return dataset
+
+
 def as_dataset(result: xr.Dataset | xr.DataArray) -> xr.Dataset:
     return result.to_dataset(name=result.name or "value") if isinstance(result, xr.DataArray) else result
 
 
-def opened(result: xr.Dataset | xr.DataArray | str | os.PathLike[str]) -> AbstractContextManager[xr.Dataset]:
+def opened(result: xr.Dataset | xr.DataArray | PathArgument) -> AbstractContextManager[xr.Dataset]:
     """A result, fresh or stored. Only a file opened here is closed afterwards."""
     if isinstance(result, xr.Dataset | xr.DataArray):
         return nullcontext(as_dataset(result))
@@ -58,7 +84,7 @@ def status_words(status: xr.DataArray) -> list[str]:
     return str(status.attrs.get("flag_meanings", "ok")).split()
 
 
-def status_codes(values: Any, known: int, otherwise: int) -> Any:
+def status_codes(values: NDArray[np.generic], known: int, otherwise: int) -> NDArray[np.unsignedinteger]:
     """Bytes again, after xarray's `where` or `mean` made them floats. A non-code becomes `otherwise`."""
     return np.where(np.isin(values, range(known)), values, otherwise).astype(np.min_scalar_type(known))
 
@@ -75,12 +101,13 @@ def count_statuses(dataset: xr.Dataset) -> dict[str, int]:
     }
 
 
-def _count(status: Variable, codes: int) -> Any:
+def _count(status: Variable, codes: int) -> NDArray[np.int64]:
     if status.size <= _COUNTED_AT_ONCE:
         values = status.values
         return np.array([np.count_nonzero(values == code) for code in range(codes)])
     dim, length = next((dim, length) for dim, length in status.sizes.items() if length > 1)
     step = max(1, _COUNTED_AT_ONCE // math.ceil(status.size / length))
-    return sum(
-        _count(status.isel({dim: slice(first, first + step)}), codes) for first in range(0, length, step)
-    )
+    counts = np.zeros(codes, np.int64)
+    for first in range(0, length, step):
+        counts += _count(status.isel({dim: slice(first, first + step)}), codes)
+    return counts

@@ -1,6 +1,5 @@
 """`drainsweep.save`."""
 
-import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -11,23 +10,20 @@ import pandas as pd
 import xarray as xr
 
 from .._errors import InputError
+from .._paths import PathArgument, as_path, real, writing
 from .._version import FORMAT_VERSION, __version__
-from .destination import check_destination
+from .destination import check_destination, check_replaceable
 from .layout import Layout
-from .netcdf_store import NetcdfStore
-from .read import as_dataset
+from .read import as_dataset, open_stored
 from .stores import Store
 from .stream import Progress, fill_store
 from .table import TABLE_SUFFIXES, write_table
-from .workspace import publish, remove, workspace, workspace_of
-from .zarr_store import ZarrStore
-
-STORES: dict[str, type[Store]] = {".nc": NetcdfStore, ".nc4": NetcdfStore, ".zarr": ZarrStore}
+from .workspace import publish, remove, scratch_in, workspace
 
 
 def save(
     dataset: xr.Dataset | xr.DataArray,
-    path: str | os.PathLike[str],
+    path: PathArgument,
     *,
     dtype: Any = "float64",
     compress: bool = False,
@@ -43,7 +39,7 @@ def save(
     dataset = as_dataset(dataset)
     if not isinstance(dataset, xr.Dataset):
         raise InputError(f"save takes a Dataset and then a path, not a {type(dataset).__name__}.")
-    target = Path(path).expanduser()
+    target = as_path(path)
     if target.suffix.lower() in TABLE_SUFFIXES:
         write_table(prepared(dataset, dtype), target)
     else:
@@ -80,7 +76,7 @@ def _check_storable(dataset: xr.Dataset) -> None:
 
 def space_needed(dataset: xr.Dataset, target: Path, dtype: Any, compress: bool) -> int:
     """An upper bound in bytes. Compressed netCDF is made as a copy of a plain file."""
-    copies = 2 if compress and target.suffix != ".zarr" else 1
+    copies = 2 if compress and target.suffix.lower() != ".zarr" else 1
     return copies * int(prepared(dataset, dtype).nbytes)
 
 
@@ -93,28 +89,32 @@ def store(
     combine: Callable[[xr.Dataset], xr.Dataset] | None = None,
 ) -> None:
     """With `combine`, `dataset` holds partial results: they are resumed, and their combination is stored."""
-    kind = STORES.get(target.suffix.lower())
-    if kind is None:
-        raise InputError(f"cannot tell the format of {target}: end the name in .nc, .zarr, .csv or .xlsx.")
+    kind = _store_for(target)
     _check_storable(dataset)
     check_destination(target, space_needed(dataset, target, dtype, compress))
-    with workspace(target) as folder:
-        try:
-            layout = Layout(dataset if combine else prepared(dataset, dtype))
-            finished = fill_store(
-                folder, kind, layout, compress and not combine, progress or (lambda *_: None)
-            )
-            if combine:
-                with xr.open_dataset(finished, engine="zarr" if finished.is_dir() else "netcdf4") as parts:
-                    whole = Layout(prepared(combine(parts.load()), dtype))
-                final = kind(folder / f"combined{kind.suffix}", whole, compress)
-                remove(final.path)
-                final.create()
-                finished = final.finish()
-            publish(finished, target)
-        except OSError as error:
-            raise OSError(
-                error.errno,
-                f"could not write {target}: {error.strerror or error}. If the disk is full, free some space "
-                f"and run this again: finished blocks are kept in {workspace_of(target)}.",
-            ) from error
+    layout = Layout(dataset if combine else prepared(dataset, dtype))
+    destination = real(target)
+    with workspace(destination) as folder, writing(target, "The same call resumes from the finished blocks."):
+        finished = fill_store(folder, kind, layout, compress and not combine, progress or (lambda *_: None))
+        if combine:
+            with open_stored(finished) as parts:
+                whole = Layout(prepared(combine(parts.load()), dtype))
+            final = kind(scratch_in(folder, kind.suffix), whole, compress)
+            remove(final.path)
+            final.create()
+            finished = final.finish()
+        check_replaceable(target)  # again, since a run can take hours
+        publish(finished, destination)
+
+
+def _store_for(target: Path) -> type[Store]:
+    """Imported late: each library takes a while to load."""
+    if target.suffix.lower() in (".nc", ".nc4"):
+        from .netcdf_store import NetcdfStore
+
+        return NetcdfStore
+    if target.suffix.lower() == ".zarr":
+        from .zarr_store import ZarrStore
+
+        return ZarrStore
+    raise InputError(f"cannot tell the format of {target}: end the name in .nc, .zarr, .csv or .xlsx.")

@@ -1,18 +1,44 @@
 """The folder in which a result is built, and the move that puts it in place."""
 
+import ctypes
 import os
+import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError
 
-_LOCK, _PREVIOUS = "lock", "previous"
+# Only these names are ever deleted from a workspace. Nobody else would choose one.
+_SCRATCH = re.compile(r"unfinished-[0-9a-f]{24}\.(nc|zarr)|[0-9a-f]{24}\.journal")
+_LOCK = "lock"
+_SPARE, _LEAVING, _SET_ASIDE = (f"unfinished-{number:024}" for number in range(3))
 
 
 def workspace_of(target: Path) -> Path:
-    return target.with_name(target.name + ".partial")
+    return target.parent / f"{target.name}.partial"
+
+
+def scratch_in(folder: Path, suffix: str) -> Path:
+    """A name in a workspace for a copy of the store that is being built."""
+    return folder / f"{_SPARE}{suffix}"
+
+
+def is_scratch(path: Path) -> bool:
+    return _SCRATCH.fullmatch(path.name) is not None
+
+
+def is_begun(target: Path) -> bool:
+    folder = workspace_of(target)
+    return os.path.isdir(folder) and any(is_scratch(path) or path.name == _LOCK for path in folder.iterdir())
+
+
+def set_aside(target: Path) -> Path | None:
+    """The earlier result, if a kill fell between the two moves of `publish`."""
+    places = [workspace_of(target) / name for name in (f"{_SET_ASIDE}.zarr", "previous")]  # as 0.1 named it
+    return next((place for place in places if os.path.exists(place / "zarr.json")), None)
 
 
 def remove(path: Path) -> None:
@@ -23,9 +49,8 @@ def remove(path: Path) -> None:
 
 
 def clear_workspace(folder: Path) -> None:
-    for path in folder.iterdir():
-        if path.name != _LOCK:
-            remove(path)
+    for path in filter(is_scratch, folder.iterdir()):
+        remove(path)
 
 
 @contextmanager
@@ -33,7 +58,7 @@ def workspace(target: Path) -> Iterator[Path]:
     """The locked folder in which `target` is built. It stays after a failure, for the next run to resume."""
     from filelock import FileLock, Timeout
 
-    folder = workspace_of(target).absolute()
+    folder = workspace_of(target)
     lock = FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -41,10 +66,12 @@ def workspace(target: Path) -> Iterator[Path]:
     except Timeout:
         raise InputError(f"another run is writing {target}. Wait for it, or choose another folder.") from None
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}. Choose another folder or name."
+        ) from None
     try:
-        if (folder / _PREVIOUS).exists() and not target.exists():  # killed between the two moves of `publish`
-            os.replace(folder / _PREVIOUS, target)
+        if not target.exists() and (previous := set_aside(target)):
+            os.replace(previous, target)
         yield folder
         clear_workspace(folder)
         with suppress(OSError):  # Windows cannot delete it while it is held, and filelock does so afterwards
@@ -56,15 +83,33 @@ def workspace(target: Path) -> Iterator[Path]:
 
 
 def publish(finished: Path, target: Path) -> None:
-    """Move a result from its workspace into place."""
+    """Move a result from its workspace into place. A folder that was there is left in the workspace."""
     if not target.is_dir():
         os.replace(finished, target)
         return
-    previous = finished.with_name(_PREVIOUS)
-    remove(previous)
-    os.replace(target, previous)
+    # Under the name `finished`, the earlier result would be taken for one to resume.
+    leaving, aside = (finished.with_stem(stem) for stem in (_LEAVING, _SET_ASIDE))
+    remove(leaving)
+    os.replace(finished, leaving)
+    if _exchange(leaving, target):
+        return
+    remove(aside)
+    os.replace(target, aside)
     try:
-        os.replace(finished, target)
+        os.replace(leaving, target)
     except BaseException:
-        os.replace(previous, target)
+        os.replace(aside, target)
         raise
+    os.replace(aside, leaving)  # half deleted, it must not pass for a result
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two folders in one step, where the system and the disk can. Python has no call for it."""
+    one, other = os.fsencode(first), os.fsencode(second)
+    here, swap = -100, 2  # AT_FDCWD; RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
+    with suppress(AttributeError):
+        if sys.platform == "linux":
+            return bool(ctypes.CDLL(None).renameat2(here, one, here, other, swap) == 0)
+        if sys.platform == "darwin":
+            return bool(ctypes.CDLL(None).renamex_np(one, other, swap) == 0)
+    return False

@@ -5,7 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import zarr
 from numpy.typing import NDArray
+from zarr.codecs import BloscCodec
+from zarr.storage import LocalStore
 
 from .layout import Piece
 from .stores import UNWRITTEN, Store
@@ -19,9 +22,6 @@ class ZarrStore(Store):
         return {"path": self.path, "arrays": self.arrays}  # all that a worker needs
 
     def create(self) -> None:
-        import zarr
-        from zarr.codecs import BloscCodec
-
         # Zarr's default codec writes at a sixth of the speed of this one.
         codec = BloscCodec(cname="zstd" if self.compress else "lz4", clevel=3, shuffle="shuffle")
         rest = self.layout.rest.copy()
@@ -30,8 +30,10 @@ class ZarrStore(Store):
                 rest[name] = variable.to_base_variable().astype(object)
         numeric = [name for name, variable in rest.variables.items() if variable.dtype.kind in "fiu"]
         encoding = {name: {"_FillValue": None, "compressors": [codec]} for name in numeric}
-        rest.to_zarr(self.path, mode="w", zarr_format=3, consolidated=False, encoding=encoding)
-        group = zarr.open_group(self.path, mode="r+")
+        folder = LocalStore(self.path)
+        # Mode "w" would let Zarr delete.
+        rest.to_zarr(folder, mode="w-", zarr_format=3, consolidated=False, encoding=encoding)
+        group = zarr.open_group(folder, mode="r+")
         for name, variable in self.layout.lazy.items():
             attributes = {
                 key: np.asarray(value).tolist() for key, value in self._attributes(variable).items()
@@ -48,11 +50,11 @@ class ZarrStore(Store):
             )
 
     def open(self) -> None:
-        import zarr
-
         # Writing empty chunks too saves comparing every block with the fill value.
         with zarr.config.set({"array.write_empty_chunks": True}):
-            self.arrays = {name: zarr.open_array(self.path / name, mode="r+") for name in self.layout.lazy}
+            self.arrays = {
+                name: zarr.open_array(LocalStore(self.path / name), mode="r+") for name in self.layout.lazy
+            }
 
     def write(self, piece: Piece, block: NDArray[Any]) -> None:
         if not (self.path / "zarr.json").exists():
@@ -66,12 +68,10 @@ class ZarrStore(Store):
         """Zarr holds nothing open."""
 
     def finish(self) -> Path:
-        import zarr
-
         for torn in self.path.rglob("*.partial"):  # left by a writer that was killed
             if torn.is_file():
                 torn.unlink()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Consolidated metadata")
-            zarr.consolidate_metadata(self.path)
+            zarr.consolidate_metadata(LocalStore(self.path))
         return self.path
