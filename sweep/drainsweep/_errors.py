@@ -14,6 +14,10 @@ class InputError(ValueError):
     """An input, config, table or destination that cannot be used. The message names the cause."""
 
 
+class MissingInput(InputError):
+    """A study lacks an input, which a table may hold under a header that was not recognised."""
+
+
 class InputWarning(UserWarning):
     """An input that can be used, but may not be what was meant."""
 
