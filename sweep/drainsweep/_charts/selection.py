@@ -5,9 +5,21 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from .._display import Display
+from .._display import Display, Shown
 from .._errors import InputError, listed, quoted, unknown
 from .options import is_list
+
+
+def one_value(shown: Shown, given: object) -> float:
+    """In the stored unit."""
+    if is_list(given) and len(given) == 1:
+        (given,) = given
+    if is_list(given) or np.ndim(given):
+        raise InputError(f"{shown.name}: expected one value, not {quoted(given)}.")
+    value = shown.read(given)
+    if not np.isfinite(value):
+        raise InputError(f"{shown.name}: {value} is not a finite number.")
+    return value
 
 
 def position(axis: xr.DataArray, wanted: object, display: Display) -> int:
@@ -15,7 +27,7 @@ def position(axis: xr.DataArray, wanted: object, display: Display) -> int:
     shown, values = display.shown(axis), np.atleast_1d(axis.values)
     if not shown.numeric:
         return _position_of_name(axis, wanted)
-    target = shown.read(wanted)
+    target = one_value(shown, wanted)
     distance = np.abs(values - target)
     # Messages print four digits, and a value copied from one must be found.
     nearest = int(np.argmin(distance))
