@@ -32,6 +32,8 @@ def test_an_array_in_place_of_its_name(role, no_computing):
         ({"y": ["V_end", "margin"]}, "y takes the name of one variable"),
         ({"select": "A=1"}, "select takes a table"),
         ({"case": [20, 1]}, "case takes a table"),
+        ({"curves": "A", "panels": "V_tr", "case": {"zeta": 2, "A": []}}, "A: expected one value"),
+        ({"select": {"A": [[1, 2], [3]]}}, "A: expected one value"),
         ({"levels": 10}, "levels takes a list"),
         ({"difference": "paper"}, "difference takes a list"),
         ({"xscale": "logarithmic"}, "unknown xscale"),

@@ -41,3 +41,29 @@ def test_a_letter_comes_from_another_font_that_has_it(own_fonts_only, tmp_path):
     figure = dsw.chart(over_sites(["Field Ⓐ", "Поле"]), "site", "cost", "E")
     figure.savefig(tmp_path / "a.png")  # Matplotlib itself would warn of a missing glyph
     assert "STIXGeneral" in figure.axes[0].get_yticklabels()[0].get_fontfamily()
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        r"\oops",
+        "a_b_c",
+        "x^",
+        "a$b",
+        "$C$",
+        "{" * 40 + "x" + "}" * 40,
+        r"\hspace{99999}x",
+        "unit cost",
+        "C\\",
+    ],
+)
+def test_a_symbol_that_is_not_mathtext_is_shown_as_typed(tmp_path, symbol):
+    result = over_sites(["a"], long_name="cost in $ or $$", symbol=symbol, units="$/ha")
+    dsw.chart(result, "E", "cost", case={"E": 15}, path=tmp_path / "a.svg")
+    shown = " ".join(sorted(svg_texts(tmp_path / "a.svg")))
+    assert all(part in shown for part in ("Cost in $ or $$", symbol[:40], "= 1.5 $/ha"))
+
+
+def test_a_sound_symbol_is_mathtext():
+    figure = dsw.chart(over_sites(["a"], long_name="cost", symbol=r"\Sigma_{ha}"), "E", "cost")
+    assert figure.axes[0].get_ylabel() == r"Cost $\Sigma_{ha}$"

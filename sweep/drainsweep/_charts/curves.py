@@ -3,124 +3,107 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.typing import LineStyleType
 
-from .._errors import listed, warn
-from .._units import pretty
+from .._display import Shown, without_math
+from .._errors import warn
 from . import scales
-from .data import Drawn
-from .guides import case_index, case_value, draw_guides
+from .data import Drawn, Floats
+from .guides import case_index, case_value, draw_guides, has_case
 from .labels import Label, place_labels
-from .sheet import COLOURS, MARKERS, Sheet, inches, new_sheet
+from .layout import Frame, set_out
+from .lettering import set_titles
+from .sheet import COLOURS, MARKERS, Sheet
 
-LINE_STYLES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.6, 1.2, 1.6)))
+LINE_STYLES: tuple[LineStyleType, ...] = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.6, 1.2, 1.6)))
 MOST_MARKED = 12  # with this few points, straight pieces must not pass for a computed curve
 
 
-def draw_curves(drawn: Drawn) -> Sheet:
-    placement, options = drawn.placement, drawn.placement.options
-    across = placement.shown(placement.x)
-    sheet, panels = new_sheet(drawn, _legend(drawn), _notes(drawn))
+def draw_curves(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
+    placement, options, language = drawn.placement, drawn.placement.options, drawn.display.language
     is_axis = placement.x in placement.roles.along
     xscale = scales.choose_scale(drawn.x, options.xscale, is_axis)
     yscale = scales.choose_scale(drawn.y, options.yscale, beside_linear=xscale == "linear")
+    panels = set_out(drawn, Frame(_legend(drawn), _notes(drawn)), own_axes)
     for index, axes in enumerate(panels):
-        scales.rule(axes, "x", xscale, scales.limits(drawn.x, xscale, is_axis), inches(axes)[0])
-        scales.rule(axes, "y", yscale, scales.limits(drawn.y, yscale, False), inches(axes)[1])
-        axes.set(xlabel=across.title, ylabel=drawn.shown.title)
-        fit_titles(axes)
-        _draw_panel(sheet, axes, drawn, index)
-    return sheet
+        scales.rule(axes, "x", xscale, scales.limits(drawn.x, xscale, tight=is_axis), language)
+        scales.rule(axes, "y", yscale, scales.limits(drawn.y, yscale, tight=False), language)
+        set_titles(axes, placement.shown(placement.x).title, drawn.shown.title)
+        labels = [*_draw_lines(axes, drawn, index), *_draw_threshold(axes, drawn.shown)]
+        if has_case(drawn, index):
+            labels += _draw_case(axes, drawn, index)
+        place_labels(axes, labels)
+        if isinstance(axes.figure, Sheet):
+            axes.figure.readout.append(_readout(axes, drawn, index))
+    return panels
+
+
+def _is_joined(drawn: Drawn) -> bool:
+    """Points along names, such as sites, are not."""
+    return drawn.placement.shown(drawn.placement.roles.along[0]).numeric
 
 
 def _look(drawn: Drawn, style: int, curve: int) -> dict[str, Any]:
-    """Points along names, such as sites, are not joined."""
-    placement = drawn.placement
-    joined = placement.shown(placement.roles.along[0]).numeric
-    marked = not joined or drawn.x.shape[-1] <= MOST_MARKED
-    marker = MARKERS[(style if joined else style + curve * drawn.x.shape[1]) % len(MARKERS)]
-    return {
-        "color": COLOURS[(curve if placement.roles.curves else style) % len(COLOURS)],
-        "linestyle": LINE_STYLES[style] if joined else "none",
-        "marker": marker if marked else None,
-        "markersize": 3.5 if joined else 5,
-        "zorder": 3,
-    }
+    """Keywords for Matplotlib's `plot`."""
+    colour = COLOURS[(curve if drawn.placement.roles.curves else style) % len(COLOURS)]
+    if not _is_joined(drawn):
+        marker = MARKERS[(style + curve * drawn.x.shape[1]) % len(MARKERS)]
+        return {"color": colour, "linestyle": "none", "marker": marker, "markersize": 5}
+    dot = MARKERS[style] if drawn.x.shape[-1] <= MOST_MARKED else None
+    return {"color": colour, "linestyle": LINE_STYLES[style], "marker": dot, "markersize": 3.5}
 
 
-def _legend(drawn: Drawn) -> list[Any]:
+def _legend(drawn: Drawn) -> list[Line2D]:
     """Lines are labelled in place, so only their styles need a key; loose points all need one."""
-    placement = drawn.placement
-    dims = (
-        placement.roles.styles,
-        None if placement.shown(placement.roles.along[0]).numeric else placement.roles.curves,
-    )
-    return [
-        Line2D([], [], label=drawn.series_label(dims, at), **_look(drawn, *at))
-        for at in np.ndindex(drawn.x.shape[1], drawn.x.shape[2] if dims[1] else 1)
-        if any(dims)
-    ]
-
-
-def fit_titles(axes: Any) -> None:
-    renderer = axes.figure.canvas.get_renderer()
-    for side, label in enumerate((axes.xaxis.label, axes.yaxis.label)):
-        excess = label.get_window_extent(renderer).size[side] / axes.bbox.size[side]
-        label.set_fontsize(label.get_fontsize() / max(1, excess))
+    roles, (_panels, styles, curves, _points) = drawn.placement.roles, drawn.x.shape
+    dims = (roles.styles, None if _is_joined(drawn) else roles.curves)
+    if not any(dims):
+        return []
+    series = np.ndindex(styles, curves if dims[1] else 1)
+    return [Line2D([], [], label=drawn.series_label(dims, at), **_look(drawn, *at)) for at in series]
 
 
 def _notes(drawn: Drawn) -> list[str]:
-    missing = ~np.isfinite(drawn.x + drawn.y)
-    causes = [drawn.status_words[code] for code in np.unique(drawn.status[missing]) if code]
-    kept = [drawn.status_words[code] for code in np.unique(drawn.status[~missing]) if code]
-    return [
-        *([f"Missing parts: {listed(causes)}."] if causes else []),
-        *([f"Thin parts: {listed(kept)}."] if kept else []),
-    ]
+    missing, notes = ~np.isfinite(drawn.x + drawn.y), []
+    if causes := [drawn.status_words[code] for code in np.unique(drawn.status[missing]) if code]:
+        notes.append(drawn.display.text("Missing parts: {statuses}.", statuses=", ".join(causes)))
+    if doubts := [drawn.status_words[code] for code in np.unique(drawn.status[~missing]) if code]:
+        notes.append(drawn.display.text("Thin parts: {statuses}.", statuses=", ".join(doubts)))
+    return notes
 
 
-def _draw_panel(sheet: Sheet, axes: Any, drawn: Drawn, panel: int) -> None:
-    placement = drawn.placement
-    labels, readout = [], []
+def _plain_name(drawn: Drawn, style: int, curve: int) -> str:
+    roles = drawn.placement.roles
+    return drawn.series_label((roles.curves, roles.styles), (curve, style), plain=True)
+
+
+def _draw_lines(axes: Axes, drawn: Drawn, panel: int) -> list[Label]:
+    roles, labels = drawn.placement.roles, []
     for style, curve in np.ndindex(drawn.x.shape[1:3]):
-        x, y, flagged = (array[panel, style, curve] for array in (drawn.x, drawn.y, drawn.status > 0))
-        look = _look(drawn, style, curve)
-        names = [
-            (dim, i) for dim, i in ((placement.roles.curves, curve), (placement.roles.styles, style)) if dim
-        ]
-        plain = ", ".join(drawn.label(dim, i, plain=True) for dim, i in names)
+        at, look = (panel, style, curve), _look(drawn, style, curve)
+        x, y, flagged = drawn.x[at], drawn.y[at], drawn.status[at] > 0
         if (flagged & np.isfinite(y)).any():
-            axes.plot(x, y, linewidth=0.6, markerfacecolor="white", **look)
-        axes.plot(x, np.where(flagged, np.nan, y), linewidth=1.6, label=plain, **look)
-        if names and look["linestyle"] != "none":
-            labels.append(Label(drawn.label(*names[0]), np.column_stack([x, y]), look["color"]))
-        readout.append({"name": plain, "x": _rounded(x), "y": _rounded(y)})
-    threshold = drawn.shown.threshold
-    if threshold is not None and axes.get_ylim()[0] < threshold < axes.get_ylim()[1]:
-        line = np.array([(edge, threshold) for edge in axes.get_xlim()])
-        axes.plot(*line.T, color="0.35", linewidth=2.2, zorder=2.5)
-        labels.append(Label(drawn.shown.at_threshold, line, "0.2", bold=True))
-    if placement.options.case and case_index(drawn, placement.roles.panels) in (None, panel):
-        labels += _worked_case(axes, drawn, panel)
-    place_labels(axes, labels)
-    sheet.readout.append({
-        "box": axes.get_position().extents.tolist(),
-        "curves": readout,
-        **{
-            key: {"name": shown.name, "unit": pretty(shown.unit), "log": scale == "log", "limits": span}
-            for key, shown, scale, span in (
-                ("x", placement.shown(placement.x), axes.get_xscale(), list(axes.get_xlim())),
-                ("y", drawn.shown, axes.get_yscale(), list(axes.get_ylim())),
-            )
-        },
-    })  # fmt: skip
+            axes.plot(x, y, linewidth=0.6, markerfacecolor="white", zorder=3, **look)
+        name = _plain_name(drawn, style, curve)
+        axes.plot(x, np.where(flagged, np.nan, y), linewidth=1.6, label=name, zorder=3, **look)
+        dim, index = (roles.curves, curve) if roles.curves else (roles.styles, style)
+        if dim and _is_joined(drawn):
+            labels.append(Label(drawn.label(dim, index), np.column_stack([x, y]), look["color"]))
+    return labels
 
 
-def _rounded(values: Any) -> list[float | None]:
-    return [float(f"{value:.6g}") if np.isfinite(value) else None for value in values]
+def _draw_threshold(axes: Axes, shown: Shown) -> list[Label]:
+    low, high = axes.get_ylim()
+    if shown.threshold is None or not low < shown.threshold < high:
+        return []
+    line = np.array([(edge, shown.threshold) for edge in axes.get_xlim()])
+    axes.plot(*line.T, color="0.35", linewidth=2.2, zorder=2.5)
+    return [Label(without_math(shown.at_threshold), line, "0.2", bold=True)]
 
 
-def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[Label]:
+def _draw_case(axes: Axes, drawn: Drawn, panel: int) -> list[Label]:
     """Reads the value off the line as it is drawn."""
     placement = drawn.placement
     at = (
@@ -129,14 +112,11 @@ def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[Label]:
         case_index(drawn, placement.roles.curves) or 0,
     )
     x = case_value(drawn, placement.x)
-    line, wanted = (
-        axes.transData.transform(np.column_stack([drawn.x[at], drawn.y[at]])),
-        axes.transData.transform((x, 1))[0],
-    )
+    line = axes.transData.transform(np.column_stack([drawn.x[at], drawn.y[at]]))
+    wanted = axes.transData.transform((x, 1))[0]
     (before, low), (after, high) = line[:-1].T, line[1:].T
-    crossings = np.flatnonzero(
-        ((before - wanted) * (after - wanted) <= 1e-9) & np.isfinite(low + high) & (before != after)
-    )
+    straddles = (before - wanted) * (after - wanted) <= 1e-9
+    crossings = np.flatnonzero(straddles & np.isfinite(low + high) & (before != after))
     if crossings.size == 0:
         warn(f"the worked case is not drawn: the curve has no value at {placement.x} = {x:g}.")
         return []
@@ -144,3 +124,30 @@ def _worked_case(axes: Any, drawn: Drawn, panel: int) -> list[Label]:
     height = low[i] + (high[i] - low[i]) * (wanted - before[i]) / (after[i] - before[i])
     y = axes.transData.inverted().transform((wanted, height))[1]
     return draw_guides(axes, x, y, placement.shown(placement.x).equals(x), drawn.shown.equals(y, 3))
+
+
+def _readout(axes: Axes, drawn: Drawn, panel: int) -> dict[str, object]:
+    """What the report's script needs to read values under the pointer."""
+
+    def scale(shown: Shown, kind: str, limits: tuple[float, float]) -> dict[str, object]:
+        return {"name": shown.caption, "unit": shown.unit_name, "log": kind == "log", "limits": list(limits)}
+
+    curves = [
+        {
+            "name": _plain_name(drawn, *at),
+            "x": _rounded(drawn.x[panel][at]),
+            "y": _rounded(drawn.y[panel][at]),
+        }
+        for at in np.ndindex(drawn.x.shape[1:3])
+    ]
+    return {
+        "box": axes.get_position().extents.tolist(),
+        "curves": curves,
+        "x": scale(drawn.placement.shown(drawn.placement.x), axes.get_xscale(), axes.get_xlim()),
+        "y": scale(drawn.shown, axes.get_yscale(), axes.get_ylim()),
+        "decimal": drawn.display.language.decimal_mark,
+    }
+
+
+def _rounded(values: Floats) -> list[float | None]:
+    return [float(f"{value:.6g}") if np.isfinite(value) else None for value in values]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
-from .._display import Display, Shown
+from .._display import Display, Shown, without_math
 from .._storage.read import status_codes, status_words
 from .placement import Placement
 from .selection import position
@@ -53,8 +53,11 @@ class Drawn:
         """That of one panel, style or curve."""
         shown = self.placement.shown(dim)
         values = shown.convert(self.dataset[dim].values)
-        write = shown.plain if plain else shown.equals
-        return write(values[index], _digits_to_tell_apart(values) if shown.numeric else 0)
+        if not shown.numeric:
+            word = self.placement.word(dim, values[index])
+            return word if plain else without_math(word)
+        digits = _digits_to_tell_apart(values)
+        return shown.plain(values[index], digits) if plain else shown.equals(values[index], digits)
 
     def series_label(self, dims: tuple[str | None, ...], at: tuple[int, ...], plain: bool = False) -> str:
         labels = [self.label(dim, index, plain) for dim, index in zip(dims, at, strict=True) if dim]

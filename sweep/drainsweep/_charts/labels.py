@@ -1,9 +1,10 @@
 """Puts labels on lines, as a printed nomogram does, clear of each other and of other lines."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.text import Text
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
@@ -18,39 +19,63 @@ class Label:
     colour: str = "black"
     bold: bool = False
     optional: bool = False  # left out, not led aside, if it does not fit on the line
+    may_cross: bool = False  # stays on its line, though it hides others there
 
 
-def place_labels(axes: Any, labels: list[Label], size: float = 8.5) -> None:
-    renderer, frame = axes.figure.canvas.get_renderer(), axes.bbox.extents
-    lines = [_even(axes.transData.transform(label.points), frame) for label in labels]
+def place_labels(axes: Axes, labels: list[Label], size: float = 8.5) -> None:
+    lines = [_even(axes.transData.transform(label.points), axes.bbox.extents) for label in labels]
     boxes: list[Points] = []
     centres: list[tuple[str, Points]] = []
     # Short lines have the fewest choices, so they choose first.
-    for index in sorted(range(len(labels)), key=lambda i: (not labels[i].bold, len(lines[i]))):
+    order = sorted(range(len(labels)), key=lambda i: (not labels[i].bold, labels[i].optional, len(lines[i])))
+    for index in order:
         label, line = labels[index], lines[index]
         # Lines of one name that run together, as two methods may, share a label.
         twins = [centre for text, centre in centres if text == label.text]
         if len(line) == 0 or any(np.hypot(*(line - centre).T).min() < 9 for centre in twins):
             continue
-        text = axes.text(
-            0, 0, label.text, color=label.colour, size=size, ha="center", va="center", rotation_mode="anchor",
-            weight="bold" if label.bold else "normal", bbox=_BOX, zorder=6,
-        )  # fmt: skip
-        half = np.array(text.get_window_extent(renderer).size) / 2 + 2
         others = np.concatenate([np.empty((0, 2)), *lines[:index], *lines[index + 1 :]])
-        others = others[:: 1 + len(others) // 4000]
-        spot = _on_line(line, half, others, boxes, frame, may_lead=not label.optional)
-        if spot is None and label.optional:
-            text.remove()
-            continue
-        centre, angle = spot or (
+        box = _place(axes, label, size, line, others[:: 1 + len(others) // 4000], boxes)
+        if box is not None:
+            boxes.append(box)
+            centres.append((label.text, (box[:2] + box[2:]) / 2))
+
+
+def _place(
+    axes: Axes, label: Label, size: float, line: Points, others: Points, boxes: list[Points]
+) -> Points | None:
+    """Writes one label, and returns the box that it takes, in pixels."""
+    text = _written(axes, label, size)
+    half = np.array(text.get_window_extent().size) / 2 + 2
+    spot = _on_line(line, half, others, boxes, axes.bbox.extents, may_lead=not label.may_cross)
+    if spot is None and label.optional:
+        text.remove()
+        return None
+    if spot is None:
+        spot = (
             _aside(axes, _clearest(line, others), half, np.vstack([others, line]), boxes, label.colour),
             0.0,
         )
-        text.set(position=axes.transData.inverted().transform(centre), rotation=np.degrees(angle))
-        reach = _reach(half, np.array([angle]))[0]
-        boxes.append(np.concatenate([centre - reach, centre + reach]))
-        centres.append((label.text, centre))
+    centre, angle = spot
+    text.set(position=axes.transData.inverted().transform(centre), rotation=np.degrees(angle))
+    reach = _reach(half, np.array([angle]))[0]
+    return np.concatenate([centre - reach, centre + reach])
+
+
+def _written(axes: Axes, label: Label, size: float) -> Text:
+    return axes.text(
+        0,
+        0,
+        label.text,
+        color=label.colour,
+        size=size,
+        weight="bold" if label.bold else "normal",
+        ha="center",
+        va="center",
+        rotation_mode="anchor",
+        bbox=_BOX,
+        zorder=6,
+    )
 
 
 def _even(pixels: Points, frame: Points) -> Points:
@@ -117,7 +142,7 @@ def _clearest(line: Points, others: Points) -> Points:
 
 
 def _aside(
-    axes: Any, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str
+    axes: Axes, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str
 ) -> Points:
     """A free place near the line that hides little of the others, with a leader to it."""
     frame = axes.bbox.extents

@@ -1,138 +1,111 @@
 """Labelled contour maps, with the threshold drawn and failed regions hatched."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.path import Path
 
+from .._display import without_math
 from .._errors import warn
-from . import scales
-from .curves import MOST_MARKED, fit_titles
-from .data import Drawn
-from .guides import COLOUR, case_index, case_value, draw_guides
+from . import contours, scales
+from .contours import Surface
+from .curves import MOST_MARKED
+from .data import Drawn, Floats
+from .guides import COLOUR, case_value, draw_guides, has_case
 from .labels import Label, place_labels
-from .sheet import Sheet, inches, new_sheet
-from .words import number
+from .layout import Frame, set_out
+from .lettering import set_titles
+from .regions import draw_region, grown
 
 _HATCHES = ("", "xxx", "\\\\\\", "///", "+++", "..")  # by status code
 
 
-def draw_map(drawn: Drawn) -> Sheet:
-    placement, options = drawn.placement, drawn.placement.options
-    x, y = drawn.x[0, 0, 0, :, 0], drawn.y[0, 0, 0, 0]
-    codes = [int(code) for code in np.unique(drawn.status) if 0 < code < len(_HATCHES)]
-    legend: list[Any] = [Line2D([], [], color="0.15", linewidth=0.8, label=drawn.shown.title)]
-    legend += [
-        Patch(facecolor="white", edgecolor="0.3", hatch=_HATCHES[c], label=drawn.status_words[c])
-        for c in codes
-    ]
-    notes = [f"Thick line: {drawn.boundary.shown.at_threshold}. Darker is higher."] if drawn.boundary else []
-    coarse = min(x.size, y.size) <= MOST_MARKED
-    sheet, panels = new_sheet(drawn, legend, notes + ["Interpolated between the dots."] * coarse)
-    levels = _levels(drawn)
-    across, up = _Ruler(x, options.xscale), _Ruler(y, options.yscale)
+def draw_map(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
+    placement, language = drawn.placement, drawn.display.language
+    across = scales.Ruler(drawn.x[0, 0, 0, :, 0], placement.options.xscale)
+    up = scales.Ruler(drawn.y[0, 0, 0, 0], placement.options.yscale)
+    levels = contours.levels_of(drawn)
+    panels = set_out(drawn, Frame(_legend(drawn), _notes(drawn, levels)), own_axes)
     for index, axes in enumerate(panels):
-        for which, ruler, size in zip("xy", (across, up), inches(axes), strict=True):
-            scales.rule(axes, which, ruler.scale, scales.limits(ruler.values, ruler.scale, tight=True), size)
-        axes.set(xlabel=placement.shown(placement.x).title, ylabel=placement.shown(placement.y).title)
-        fit_titles(axes)
-        if coarse:
-            axes.plot(*(grid.ravel() for grid in np.meshgrid(x, y)), "k.", markersize=2, zorder=3)
-        value = up.refine(across.refine(drawn.value[index, 0, 0]).T)
-        labels = _contours(axes, across.fine, up.fine, value, levels, drawn)
-        status = drawn.status[index, 0, 0].T
-        for code in (code for code in codes if (status == code).any()):
-            hatching = {"colors": "none", "hatches": [_HATCHES[code]], "zorder": 2}
-            axes.contourf(x, y, status == code, [0.5, 1.5], **hatching).set(edgecolor="0.3", linewidth=0.5)
-        if drawn.boundary:
-            shown, values = drawn.boundary.shown, drawn.boundary.values
-            judged = up.refine(across.refine(values[index, 0, 0]).T)
-            for line in _lines(
-                axes, across.fine, up.fine, judged, [shown.threshold], colors="k", linewidths=2.4
-            ):
-                labels.append(Label(shown.at_threshold, line, bold=True, optional=True))
-        if options.case and case_index(drawn, placement.roles.panels) in (None, index):
-            labels += _worked_case(axes, drawn, across.fine, up.fine, value)
-        place_labels(axes, labels, 8)
-    return sheet
+        scales.rule(axes, "x", across.scale, across.limits, language)
+        scales.rule(axes, "y", up.scale, up.limits, language)
+        set_titles(axes, placement.shown(placement.x).title, placement.shown(placement.y).title)
+        place_labels(axes, _draw_panel(axes, drawn, index, across, up, levels), size=8)
+    return panels
 
 
-class _Ruler:
-    """An axis subdivided in the scale drawn: Matplotlib would interpolate a log axis linearly."""
-
-    def __init__(self, values: Any, wanted: str | None) -> None:
-        self.values, self.scale = values, scales.choose_scale(values, wanted, is_axis=True)
-        steps = np.arange(values.size)
-        self.at = np.linspace(0, steps[-1], steps[-1] * max(1, 120 // values.size) + 1)
-        is_log = self.scale == "log" and values.min() > 0
-        self.fine = (
-            np.exp(np.interp(self.at, steps, np.log(values))) if is_log else np.interp(self.at, steps, values)
-        )
-
-    def refine(self, array: Any) -> Any:
-        """Along the first dimension."""
-        below, above = array[np.floor(self.at).astype(int)], array[np.ceil(self.at).astype(int)]
-        return below + (above - below) * (self.at % 1)[:, None]
+def _is_coarse(drawn: Drawn) -> bool:
+    return bool(min(drawn.value.shape[-2:]) <= MOST_MARKED)
 
 
-def _levels(drawn: Drawn) -> Any:
-    finite = drawn.value[np.isfinite(drawn.value)]
-    if (asked := drawn.placement.levels()) is not None:
-        if finite.size and not ((asked > finite.min()) & (asked < finite.max())).any():
-            span = f"{number(finite.min())} to {drawn.shown.amount(finite.max())}"
-            warn(f"no level lies among the map's values, {span}. Bare numbers are SI.")
-        return asked
-    if finite.size == 0 or np.ptp(finite) <= 1e-9 * np.abs(finite).max():
-        return np.array([])
-    # Values that plunge at the edge of a failed region must not claim most of the levels.
-    low, high = np.quantile(finite, [0.01, 0.995])
-    low, high = (low, high) if low < high else (finite.min(), finite.max())
-    return scales.round_values(low, high, scales.choose_scale(np.clip(finite, low, high), None), 16)
+def _hatched_codes(drawn: Drawn) -> list[int]:
+    return [int(code) for code in np.unique(drawn.status) if 0 < code < len(_HATCHES)]
 
 
-def _contours(axes: Any, x: Any, y: Any, value: Any, levels: Any, drawn: Drawn) -> list[Label]:
-    if levels.size == 0 or not np.isfinite(value).any():
-        finite = value[np.isfinite(value)]
-        words = f"{drawn.shown.equals(finite[0])} throughout" if finite.size else "no values"
-        axes.text(
-            0.5, 0.5, words, transform=axes.transAxes, ha="center", bbox={"facecolor": "white"}, zorder=6
-        )
-        return []
-    edges = [min(np.nanmin(value), levels[0]) - 1, *levels, max(np.nanmax(value), levels[-1]) + 1]
-    axes.contourf(
-        x, y, value, edges, colors=colormaps["Blues"](np.linspace(0.02, 0.55, len(edges) - 1)), zorder=0.4
-    )
-    levels = [
-        level
-        for level in levels
-        if drawn.shown.threshold is None or not np.isclose(level, drawn.shown.threshold)
+def _legend(drawn: Drawn) -> list[Artist]:
+    hatches = [
+        Patch(facecolor="white", edgecolor="0.3", hatch=_HATCHES[code], label=drawn.status_words[code])
+        for code in _hatched_codes(drawn)
     ]
-    return [
-        Label(number(0.0 if abs(level) < 1e-12 * np.ptp(edges[1:-1]) else level), line, optional=True)
-        for level in levels
-        for line in _lines(axes, x, y, value, [level], colors="0.15", linewidths=0.8)
-    ]
+    return [Line2D([], [], color="0.15", linewidth=0.8, label=drawn.shown.title), *hatches]
 
 
-def _lines(axes: Any, x: Any, y: Any, value: Any, level: list[Any], **look: Any) -> list[Any]:
-    """Draws one contour, and returns its separate lines."""
-    if not (np.isfinite(value).any() and np.nanmin(value) < level[0] < np.nanmax(value)):
-        return []
-    path = axes.contour(x, y, value, level, linestyles="solid", zorder=3, **look).get_paths()[0]
-    return (
-        np.split(path.vertices, np.flatnonzero(path.codes == Path.MOVETO)[1:]) if len(path.vertices) else []
-    )
+def _notes(drawn: Drawn, levels: Floats) -> list[str]:
+    display, notes = drawn.display, []
+    if drawn.boundary:
+        notes.append(display.text("Thick line: {equation}.", equation=drawn.boundary.shown.at_threshold))
+    if levels.size and contours.is_signed(drawn):
+        notes.append(display.text("Orange is below zero, and blue above."))
+    elif levels.size:
+        notes.append(display.text("Darker is higher."))
+    if _is_coarse(drawn):
+        notes.append(display.text("Interpolated between the dots."))
+    return notes
 
 
-def _worked_case(axes: Any, drawn: Drawn, x: Any, y: Any, value: Any) -> list[Label]:
-    at_x, at_y = case_value(drawn, drawn.placement.x), case_value(drawn, drawn.placement.y)
-    found = np.interp(at_y, y, [np.interp(at_x, x, row) for row in value])
+def _draw_panel(
+    axes: Axes, drawn: Drawn, panel: int, across: scales.Ruler, up: scales.Ruler, levels: Floats
+) -> list[Label]:
+    value, status = drawn.value[panel, 0, 0], drawn.status[panel, 0, 0]
+    surface, known = Surface.over(across, up, value), np.isfinite(value)
+    labels = []
+    if _is_coarse(drawn):
+        axes.plot(
+            *(grid.ravel() for grid in np.meshgrid(across.values, up.values)), "k.", markersize=2, zorder=3
+        )
+    if levels.size and known.any():
+        # The shading runs on under the edge of a region without values, and that region covers it.
+        contours.shade(axes, Surface.over(across, up, grown(value)), levels, contours.is_signed(drawn))
+        draw_region(axes, across, up, ~known, facecolor="white", edgecolor="none", zorder=0.5)
+        labels += contours.draw_levels(axes, surface, levels, drawn.shown)
+    else:
+        _say_why_blank(axes, drawn, value[known])
+    for code in _hatched_codes(drawn):
+        draw_region(axes, across, up, status == code, hatch=_HATCHES[code])
+    if boundary := drawn.boundary:
+        judged = Surface.over(across, up, boundary.values[panel, 0, 0])
+        words = without_math(boundary.shown.at_threshold)
+        labels += contours.draw_threshold(axes, judged, boundary.threshold, words)
+    if has_case(drawn, panel):
+        labels += _draw_case(axes, drawn, surface)
+    return labels
+
+
+def _say_why_blank(axes: Axes, drawn: Drawn, known: Floats) -> None:
+    words = drawn.display.text("no values")
+    if known.size:
+        words = drawn.display.text("{equation} throughout", equation=drawn.shown.equals(known[0]))
+    axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", bbox={"facecolor": "white"}, zorder=6)
+
+
+def _draw_case(axes: Axes, drawn: Drawn, surface: Surface) -> list[Label]:
+    placement = drawn.placement
+    x, y = case_value(drawn, placement.x), case_value(drawn, placement.y)
+    found = surface.at(x, y)
     if not np.isfinite(found):
         warn("the worked case is not drawn: it lies where the map has no value.")
         return []
-    across, up = drawn.placement.shown(drawn.placement.x), drawn.placement.shown(drawn.placement.y)
-    reading = Label(drawn.shown.equals(found, 3), np.array([(at_x, at_y)]), COLOUR, bold=True)
-    return [reading, *draw_guides(axes, at_x, at_y, across.equals(at_x), up.equals(at_y))]
+    reading = Label(drawn.shown.equals(found, 3), np.array([(x, y)]), COLOUR, bold=True)
+    across, up = placement.shown(placement.x), placement.shown(placement.y)
+    return [reading, *draw_guides(axes, x, y, across.equals(x), up.equals(y))]

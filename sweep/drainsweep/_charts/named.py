@@ -1,42 +1,42 @@
 """Charts over things with names, such as sites: a ranking, and a grid of numbers."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
-from matplotlib.textpath import TextPath
+from numpy.typing import NDArray
 
 from . import scales
-from .curves import fit_titles
-from .data import Drawn
-from .sheet import COLOURS, MARKERS, Sheet, inches, new_sheet
-from .words import number, one_line, without_math
+from .data import Drawn, Floats
+from .layout import Frame, inches, panel_size, set_out
+from .lettering import set_titles, width_of
+from .sheet import COLOURS, MARKERS
 
 _MOST_NAMED = 50
 
 
-def _names(drawn: Drawn, name: str, values: Any) -> list[str]:
+def _names(drawn: Drawn, name: str, values: Iterable[object]) -> list[str]:
     shown = drawn.placement.shown(name)
-    return [shown.plain(value) if shown.numeric else one_line(value, 40) for value in values]
+    if shown.numeric:
+        return [shown.plain(value) for value in values]
+    return [drawn.placement.word(name, value) or "–" for value in values]
 
 
 def _widest(names: list[str]) -> float:
     """In inches."""
-    longest = sorted(names, key=len)[-5:]
-    return (
-        max(
-            float(TextPath((0, 0), without_math(f"[{name}]"), size=9).get_extents().width) for name in longest
-        )
-        / 72
-    )
+    return max(width_of(name, 9, plain=True) for name in names) + 0.1
 
 
-def _name_ticks(axis: Any, names: list[str], **look: Any) -> None:
-    axis.set_ticks(range(len(names)), names, parse_math=False, **look)
+def _name_ticks(axis: Axis, names: list[str], rotation: float = 0) -> None:
+    axis.set_ticks(range(len(names)), names, parse_math=False, rotation=rotation)
     axis.set_tick_params(length=0, pad=7)
 
 
 def _marker(index: int) -> dict[str, Any]:
+    """Keywords for Matplotlib's `plot`."""
     return {
         "marker": MARKERS[index % len(MARKERS)],
         "color": COLOURS[index % len(COLOURS)],
@@ -46,80 +46,123 @@ def _marker(index: int) -> dict[str, Any]:
     }
 
 
-def draw_ranking(drawn: Drawn) -> Sheet:
-    """One row for each name, the lowest value on top. Rows without a value come first, with their status."""
-    placement = drawn.placement
-    count = drawn.value.shape[-1]
-    key = drawn.value[0, 0, 0]
-    order = np.argsort(
-        np.where(np.isnan(key), -np.inf if count <= _MOST_NAMED else np.inf, key), kind="stable"
+def draw_ranking(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
+    """One row for each name, the lowest value on top."""
+    options, order = drawn.placement.options, _ranked(drawn.value[0, 0, 0])
+    names = _names(drawn, drawn.placement.x, drawn.x[0, 0, 0][order])
+    frame = Frame(
+        _ranking_legend(drawn),
+        _ranking_notes(drawn),
+        left=_widest(names) + 0.3,
+        height=max(1.2, 0.24 * order.size + 0.1),
     )
-    order = order[:_MOST_NAMED]
-    names = _names(drawn, placement.x, drawn.x[0, 0, 0][order])
-    series = list(np.ndindex(drawn.value.shape[1:3]))
-    looks = [_marker(index) for index in range(len(series))]
-    dims = (placement.roles.styles, placement.roles.curves)
-    legend = [
-        Line2D([], [], label=drawn.series_label(dims, at), **look)
-        for at, look in zip(series, looks, strict=True)
-        if any(dims)
-    ]
-    notes = [f"The lowest {order.size} of {count:,}; {np.isnan(key).sum():,} have no value."] * (
-        count > order.size
-    )
-    sheet, panels = new_sheet(
-        drawn, legend, notes, left=_widest(names) + 0.3, height=max(1.2, 0.24 * order.size + 0.1)
-    )
-    values, threshold = drawn.value[..., order], drawn.shown.threshold
-    spanned = np.append(values, [] if threshold is None else threshold)
-    scale = scales.choose_scale(spanned, placement.options.yscale or placement.options.xscale)
+    panels, threshold = set_out(drawn, frame, own_axes), drawn.shown.threshold
+    spanned = np.append(drawn.value[..., order], [] if threshold is None else threshold)
+    scale = scales.choose_scale(spanned, options.yscale or options.xscale)
     for panel, axes in enumerate(panels):
-        scales.rule(axes, "x", scale, scales.limits(spanned, scale, False), inches(axes)[0])
-        axes.set(ylim=(order.size - 0.4, -0.6), xlabel=drawn.shown.title)
-        fit_titles(axes)
+        scales.rule(axes, "x", scale, scales.limits(spanned, scale, tight=False), drawn.display.language)
+        set_titles(axes, drawn.shown.title)
+        axes.set_ylim(order.size - 0.4, -0.6)
         _name_ticks(axes.yaxis, names)
-        axes.yaxis.grid(True, color="0.75", linewidth=0.5)
+        axes.yaxis.grid(visible=True, color="0.75", linewidth=0.5)
         if threshold is not None:
             axes.axvline(threshold, color="black", linewidth=2, zorder=2.5)
-        for at, look in zip(series, looks, strict=True):
-            axes.plot(values[panel][at], np.arange(order.size), zorder=3, clip_on=False, **look)
-        for row in np.flatnonzero(np.isnan(values[panel]).all(axis=(0, 1))):
-            word = drawn.status_words[drawn.status[panel, 0, 0, order[row]]]
-            text = axes.text(0.01, row, word, size=8, style="italic", va="center")
-            text.set(transform=axes.get_yaxis_transform(), backgroundcolor="white")
-    return sheet
+        _draw_rows(axes, drawn, panel, order)
+    return panels
 
 
-def draw_grid(drawn: Drawn) -> Sheet:
+def _ranked(values: Floats) -> NDArray[np.intp]:
+    """Rows without a value come first, unless they would crowd out the others."""
+    place_of_missing = -np.inf if values.size <= _MOST_NAMED else np.inf
+    return np.argsort(np.where(np.isnan(values), place_of_missing, values), kind="stable")[:_MOST_NAMED]
+
+
+def _ranking_legend(drawn: Drawn) -> list[Line2D]:
+    dims = (drawn.placement.roles.styles, drawn.placement.roles.curves)
+    if not any(dims):
+        return []
+    series = enumerate(np.ndindex(drawn.value.shape[1:3]))
+    return [Line2D([], [], label=drawn.series_label(dims, at), **_marker(index)) for index, at in series]
+
+
+def _ranking_notes(drawn: Drawn) -> list[str]:
+    values, display = drawn.value[0, 0, 0], drawn.display
+    if values.size <= _MOST_NAMED:
+        return []
+    note = display.text(
+        "The lowest {shown} of {total}; {missing} have no value.",
+        shown=_MOST_NAMED,
+        total=display.count(values.size),
+        missing=display.count(np.isnan(values).sum()),
+    )
+    return [note]
+
+
+def _draw_rows(axes: Axes, drawn: Drawn, panel: int, order: NDArray[np.intp]) -> None:
+    """A row without a value shows its status."""
+    values = drawn.value[panel][..., order]
+    for index, at in enumerate(np.ndindex(values.shape[:2])):
+        axes.plot(values[at], np.arange(order.size), zorder=3, clip_on=False, **_marker(index))
+    for row in np.flatnonzero(np.isnan(values).all(axis=(0, 1))):
+        code = drawn.status[panel, 0, 0, order[row]]
+        word = drawn.status_words[code] if code else drawn.display.text("no value")
+        text = axes.text(0.01, float(row), word, size=8, style="italic", va="center", parse_math=False)
+        text.set(transform=axes.get_yaxis_transform(), backgroundcolor="white")
+
+
+def draw_grid(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
     """Every cell shows its number, so the shading is only a guide."""
-    placement = drawn.placement
-    columns = _names(drawn, placement.x, drawn.x[0, 0, 0, :, 0])
-    rows = _names(drawn, placement.y, drawn.y[0, 0, 0, 0])
-    unit = "" if drawn.shown.unit == "1" else f", {drawn.shown.unit}"
-    notes = [
-        f"Cells: {drawn.shown.description}{unit}."
-        + (" A dash marks no value." if np.isnan(drawn.value).any() else "")
-    ]
-    for dim, names in ((placement.x, columns), (placement.y, rows)):
-        if (size := placement.dataset.sizes[dim]) > len(names):
-            notes.append(f"The first {len(names)} of {size:,} along {dim}.")
-    crowded = len(columns) * _widest(columns) > (6.2 if len(drawn.value) == 1 else 3.5)
-    below = 0.3 + _widest(columns) if crowded else 0.4
-    sheet, panels = new_sheet(drawn, [], notes, _widest(rows) + 0.3, max(0.8, 0.27 * len(rows)), below)
-    finite = drawn.value[np.isfinite(drawn.value)]
-    low, high = (min(finite.min(), 0), finite.max()) if finite.size else (0, 1)
-    is_share = not drawn.shown.symbol and 0.1 <= max(high, -low) < 10  # such as a Sobol index
+    columns = _names(drawn, drawn.placement.x, drawn.x[0, 0, 0, :, 0])
+    rows = _names(drawn, drawn.placement.y, drawn.y[0, 0, 0, 0])
+    room = panel_size(len(drawn.value))[0] if own_axes is None else inches(own_axes[0])[0]
+    crowded = len(columns) * _widest(columns) > room
+    frame = Frame(
+        notes=_grid_notes(drawn),
+        left=_widest(rows) + 0.3,
+        below=0.3 + _widest(columns) if crowded else 0.4,
+        height=max(0.8, 0.27 * len(rows)),
+    )
+    panels = set_out(drawn, frame, own_axes)
     for panel, axes in enumerate(panels):
-        value = drawn.value[panel, 0, 0].T
-        edges = (np.arange(len(names) + 1) - 0.5 for names in (columns, rows))
-        axes.pcolormesh(
-            *edges, value, cmap="Blues", vmin=low, vmax=low + 1.6 * (high - low), edgecolors="white"
-        )
-        axes.invert_yaxis()
+        _draw_cells(axes, drawn, drawn.value[panel, 0, 0].T)
         _name_ticks(axes.xaxis, columns, rotation=90 if crowded else 0)
         _name_ticks(axes.yaxis, rows)
-        font = min(8.5, 24 * inches(axes)[0] / len(columns))
-        for (row, column), cell in np.ndenumerate(value):
-            text = "–" if np.isnan(cell) else f"{cell:z.2f}" if is_share else number(cell, 3)
-            axes.text(column, row, text.replace("-", "−"), ha="center", va="center", size=font)
-    return sheet
+    return panels
+
+
+def _grid_notes(drawn: Drawn) -> list[str]:
+    placement, display = drawn.placement, drawn.display
+    what = ", ".join(part for part in (drawn.shown.description, drawn.shown.unit_name) if part)
+    notes = [display.text("Cells: {what}.", what=what)]
+    if np.isnan(drawn.value).any():
+        notes.append(display.text("A dash marks no value."))
+    for dim in placement.roles.along:
+        shown, total = drawn.dataset.sizes[dim], placement.dataset.sizes[dim]
+        if total > shown:
+            counts = {"shown": shown, "total": display.count(total), "axis": display.caption(dim)}
+            notes.append(display.text("The first {shown} of {total} along {axis}.", **counts))
+    return notes
+
+
+def _draw_cells(axes: Axes, drawn: Drawn, cells: Floats) -> None:
+    known, language = drawn.value[np.isfinite(drawn.value)], drawn.display.language
+    low, high = known.min(initial=0), known.max(initial=0)
+    largest = max(high, -low)
+    reach = 1.6 * largest or 1  # the darkest shades would hide the numbers
+    is_signed = -low > 0.1 * largest
+    rows, columns = cells.shape
+    axes.pcolormesh(
+        np.arange(columns + 1) - 0.5,
+        np.arange(rows + 1) - 0.5,
+        cells,
+        cmap="RdBu" if is_signed else "Blues",
+        vmin=-reach if is_signed else 0,
+        vmax=reach,
+        edgecolors="white",
+    )
+    axes.set_ylim(rows - 0.5, -0.5)
+    is_share = not drawn.shown.symbol and drawn.shown.unit == "1" and 0.1 <= largest < 10  # a Sobol index
+    size = min(8.5, 24 * inches(axes)[0] / columns)
+    for (row, column), cell in np.ndenumerate(cells):
+        text = language.decimals(f"{cell:z.2f}").replace("-", "−") if is_share else language.number(cell, 3)
+        axes.text(column, row, "–" if np.isnan(cell) else text, ha="center", va="center", size=size)

@@ -33,7 +33,11 @@ class Options:
     difference: Annotated[Sequence[str] | None, Help("A,B", "Method A against B, in percent.", "list")] = None
     select: Annotated[Mapping[str, object] | None, Help("AXIS=VALUE[,...]", "Fix an axis.", "table")] = None
     case: Annotated[Mapping[str, object] | None, Help("NAME=VALUE", "A worked case's input.", "table")] = None
-    units: Annotated[Mapping[str, str] | None, Help("NAME=UNIT", "Another unit to show.", "table")] = None
+    units: Annotated[
+        str | Mapping[str, str] | None, Help("SYSTEM|NAME=UNIT", "us, metric or si; or one unit.", "table")
+    ] = None
+    language: Annotated[str | None, Help("en|uk", "The language of words and numbers.", "text")] = None
+    labels: Annotated[Mapping[str, str] | None, Help("NAME=WORDS", "Your words for a name.", "table")] = None
     xscale: Annotated[str | None, Help("log|linear", "The scale of x.", "text", SCALES)] = None
     yscale: Annotated[str | None, Help("log|linear", "The scale of y.", "text", SCALES)] = None
     levels: Annotated[Sequence[object] | None, Help("LIST", "A map's contours: 0.5,1,2.", "list")] = None
@@ -41,7 +45,9 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, about in HELP.items():
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            is_system = name == "units" and isinstance(value, str)
+            if value is not None and not is_system:
                 _check_form(name, value, about)
 
 

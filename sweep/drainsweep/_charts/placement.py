@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._display import Display, Shown
+from .._display import Display, Shown, one_line
 from .._errors import InputError, listed, unknown
+from .lettering import fit_to_draw
 from .options import HELP
 from .options import Options as Options
 from .roles import Roles, assign_roles, spanned
-from .selection import position, selected
+from .selection import one_value, position, selected
 
 MOST_LEVELS = 200
 
@@ -32,7 +33,24 @@ class Placement:
     roles: Roles
 
     def shown(self, name: str) -> Shown:
-        return self.display.shown(self.dataset[name])
+        array = self.dataset[name]
+        shown = self.display.shown(array)
+        if name == "quantiles" and "output" in array.coords and array["output"].size == 1:
+            shown = self._as_quantile_of(str(array["output"].item())) or shown
+        return fit_to_draw(shown)
+
+    def _as_quantile_of(self, output: str) -> Shown | None:
+        """A sensitivity study's quantiles have the unit of their output."""
+        if output not in self.dataset:
+            return None
+        shown = self.display.shown(self.dataset[output])
+        return replace(shown, description=self.display.text("quantile of {what}", what=shown.description))
+
+    def word(self, name: str, value: object) -> str:
+        """A value that is a name. A sensitivity study's axes hold those of variables."""
+        if name in ("output", "parameter"):
+            return one_line(self.display.caption(str(value)))
+        return self.shown(name).word(value)
 
     def levels(self) -> NDArray[np.float64] | None:
         """The contours asked for, in the unit shown; a difference is in percent."""
@@ -43,14 +61,12 @@ class Placement:
             raise InputError(f"levels takes from 1 to {MOST_LEVELS} values, not {len(levels):,}.")
         if self.options.difference is not None:
             shown = replace(shown, stored_unit="%", unit="%")
-        values = np.array([shown.read(level) for level in levels])
-        if not np.isfinite(values).all() or any(np.ndim(level) for level in levels):
-            raise InputError("levels takes a flat list of finite values.")
+        values = np.array([one_value(shown, level) for level in levels])
         return np.unique(np.asarray(shown.convert(values), float))
 
 
 def place(dataset: xr.Dataset, options: Options) -> Placement:
-    display = Display(options.units)
+    display = Display(options.units, options.language, options.labels)
     dataset = _with_numbered_dimensions(dataset)
     _check_names(dataset, options)
     display.check(dataset)
@@ -127,7 +143,7 @@ def _check_case(placement: Placement, case: Mapping[str, object]) -> None:
     if missing := [name for name in needed if name not in case]:
         raise InputError(f"the worked case needs a value of {listed(missing)}.")
     for name in axes:
-        _check_on_axis(placement.dataset, name, placement.shown(name).read(case[name]))
+        _check_on_axis(placement.dataset, name, one_value(placement.shown(name), case[name]))
 
 
 def _check_on_axis(dataset: xr.Dataset, name: str, wanted: float) -> None:

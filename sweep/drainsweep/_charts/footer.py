@@ -1,0 +1,58 @@
+"""The lines under a chart: the model, the method, every fixed input, and the chart's own notes."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._display import without_math
+from .placement import Placement
+
+_FIXED_BY_NAME = ("site", "output", "parameter", "quantile")
+
+
+def footer_items(placement: Placement, notes: Sequence[str]) -> list[str]:
+    """Mathtext, in the pieces between which a line may break."""
+    fixed = [f"{item};" for item in _fixed_values(placement)]
+    if fixed:
+        fixed[-1] = fixed[-1].rstrip(";.") + "."
+    return [*_words(_origin(placement)), *fixed, *_words(notes)]
+
+
+def _words(sentences: Sequence[str]) -> list[str]:
+    return [without_math(word) for sentence in sentences for word in sentence.split(" ") if word]
+
+
+def _origin(placement: Placement) -> list[str]:
+    dataset, display = placement.dataset, placement.display
+    spec = json.loads(dataset.attrs.get("drainsweep_spec", "{}"))
+    methods = placement.options.difference
+    if methods is None:
+        methods = dataset["method"].values.ravel().tolist() if "method" in dataset.coords else []
+    sentences = []
+    if "model" in spec:
+        sentences.append(display.text("Model: {name}.", name=display.term(spec["model"])))
+    if names := ", ".join(display.term(str(method)) for method in methods if method):
+        sentences.append(display.text("Method: {names}.", names=names))
+    if spec.get("solve_for"):
+        sentences.append(display.text("Solved for {name}.", name=display.caption(spec["solve_for"])))
+    return sentences
+
+
+def _fixed_values(placement: Placement) -> list[str]:
+    spec = json.loads(placement.dataset.attrs.get("drainsweep_spec", "{}"))
+    inputs = spec.get("inputs", {})
+    varied = spec.get("sensitivity", {}).get("uncertain", ())
+    tables = [dim for given in inputs.values() if isinstance(given, dict) for dim in given.get("dims", ())]
+    wanted = {*inputs, *tables, *_FIXED_BY_NAME, *(placement.options.select or ())} - {"method"}
+    items = []
+    for name, array in placement.dataset.coords.items():
+        if array.ndim or name in varied or not (name in wanted or "symbol" in array.attrs):
+            continue
+        shown = placement.shown(str(name))
+        value = shown.convert(array.values)[()]
+        if not shown.numeric:
+            items.append(without_math(f"{shown.caption}: {placement.word(str(name), value)}"))
+        elif np.isfinite(value):
+            items.append(shown.equals(value))
+    return items

@@ -1,0 +1,61 @@
+"""The shades, labels and regions of contour maps."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.contour import ContourSet
+
+import drainsweep as dsw
+from helpers import solved
+
+STEPS = np.linspace(0, 1, 81)
+
+
+def contour_sets(figure):
+    return [artist for artist in figure.axes[0].collections if isinstance(artist, ContourSet)]
+
+
+@pytest.fixture(scope="module")
+def error_map():
+    result = solved("drain", ["paper", "full"], zeta=np.geomspace(1, 1000, 60), A=np.geomspace(0.05, 20, 60))
+    levels = [-60, -50, -40, -30, -20, -10, 0, 50, 150]
+    return dsw.chart(result, "zeta", "A", z="z_start", difference=["paper", "full"], levels=levels)
+
+
+def test_every_level_is_labelled_and_a_long_one_twice(error_map):
+    labels = [text.get_text() for text in error_map.axes[0].texts]
+    assert set(labels) >= {"−60", "−50", "−40", "−30", "−20", "−10", "0", "50", "150"}
+    assert labels.count("−40") == 2
+
+
+def test_a_signed_difference_diverges_from_zero(error_map):
+    shades = next(contours for contours in contour_sets(error_map) if contours.filled)
+    colours, is_negative = shades.get_facecolor(), shades.layers < 0
+    assert ((colours[:, 0] > colours[:, 2]) == is_negative).all()  # more red than blue
+    lightness = colours.sum(axis=1)
+    assert (np.diff(lightness[is_negative]) > 0).all()
+    assert (np.diff(lightness[~is_negative]) < 0).all()
+
+
+def hatched_edge(failed):
+    """The outline of a failed region, given as a function of a and b, and which points it holds."""
+    a, b = xr.DataArray(STEPS, {"a": STEPS}), xr.DataArray(STEPS, {"b": STEPS})
+    inside = failed(a, b).transpose("a", "b")
+    status = inside.astype(np.uint8).assign_attrs(flag_meanings="ok invalid_input")
+    figure = dsw.chart(xr.Dataset({"z": (a + b).where(~inside), "status": status}), "a", "b", z="z")
+    (region,) = (contours for contours in contour_sets(figure) if any(contours.hatches))
+    return region.get_paths()[0], inside.values
+
+
+@pytest.mark.parametrize(
+    "distance",
+    [lambda a, b: b - 0.5 - 0.083 * a, lambda a, b: 0.31 - np.hypot(a - 0.5, b - 0.47)],
+    ids=["shallow line", "circle"],
+)
+def test_the_edge_of_a_region_is_smooth_and_true(distance):
+    outline, inside = hatched_edge(lambda a, b: distance(a, b) > 0)
+    edge = outline.vertices[((outline.vertices > 0.05) & (outline.vertices < 0.95)).all(axis=1)]
+    assert np.diff(distance(*edge.T)).std() < 0.05 * STEPS[1]  # a staircase jumps by 0.2 of a step
+    assert np.abs(distance(*edge.T)).max() < 0.5 * STEPS[1]
+    points = np.stack(np.meshgrid(STEPS, STEPS, indexing="ij"), axis=-1)[1:-1, 1:-1]
+    assert (outline.contains_points(points.reshape(-1, 2)) == inside[1:-1, 1:-1].ravel()).all()
