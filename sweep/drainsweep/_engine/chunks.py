@@ -3,29 +3,23 @@
 import math
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any
 
 from .._errors import InputError, unknown
+from .._lazy.view import LARGEST_BLOCK
 from .plan import Plan
 
-LARGEST_BLOCK = 2**20  # points
 MOST_BLOCKS = 4_000_000
 _SHORTEST_TASK, _LONGEST_TASK = 4e6, 2e8  # nanoseconds: dask's overhead, and what a crash may lose
 _TASKS_PER_NODE = 64
 
 
-def choose_chunks(plan: Plan, wanted: Any) -> dict[str, int]:
+def choose_chunks(plan: Plan, wanted: object) -> dict[str, int]:
     """The length of a block along each dimension. `wanted` is points per block, or some of those lengths."""
+    fixed, largest = {}, None
     if isinstance(wanted, Mapping):
-        for dim in (dim for dim in wanted if dim not in plan.dims):
-            raise unknown("dimension in chunks:", dim, plan.dims)
-        fixed = {
-            dim: plan.dims[dim] if size == -1 else min(_count(size), plan.dims[dim])
-            for dim, size in wanted.items()
-        }
-        largest = None
-    else:
-        fixed, largest = {}, None if wanted is None else _count(wanted)
+        fixed = {dim: _length(plan, dim, length) for dim, length in wanted.items()}
+    elif wanted is not None:
+        largest = _count(wanted)
     if "method" in plan.dims:
         fixed["method"] = 1
     chunks = {**plan.dims, **fixed}
@@ -46,7 +40,13 @@ def choose_chunks(plan: Plan, wanted: Any) -> dict[str, int]:
     return chunks
 
 
-def _count(value: Any) -> int:
+def _length(plan: Plan, dim: str, wanted: object) -> int:
+    if dim not in plan.dims:
+        raise unknown("dimension in chunks:", dim, plan.dims)
+    return plan.dims[dim] if wanted == -1 else min(_count(wanted), plan.dims[dim])
+
+
+def _count(value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
         raise InputError(f"chunks takes whole numbers of 1 or more, not {value!r}.")
     return int(value)

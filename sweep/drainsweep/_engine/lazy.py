@@ -1,12 +1,15 @@
 """A request as a lazy Dataset."""
 
 from collections.abc import Mapping
+from typing import cast
 
+import dask.array as da
 import xarray as xr
 
+from .._lazy.layers import OutputLayer, output_array
+from .._lazy.view import Output, View
 from .chunks import choose_chunks
 from .describe import dataset_attributes, status_attributes, token
-from .graph import View, output_array
 from .plan import Plan
 from .request import Request
 
@@ -17,11 +20,17 @@ def lazy_dataset(request: Request, chunks: int | Mapping[str, int] | None, hash_
     attributes = dataset_attributes(request)
     everything = {dim: range(size) for dim, size in plan.dims.items()}
     view = View(plan, token(request, hash_all, attributes, lengths), lengths, everything)
-    described = {name: request.model.quantity(name).attributes() for name in plan.outputs} | {
-        "status": status_attributes()
-    }
-    variables = {
-        name: xr.Variable(plan.nodes[plan.home[name]].dims, output_array(view, name), own, fastpath=True)
-        for name, own in described.items()
-    }
+    described = {name: request.model.quantity(name).attributes() for name in plan.outputs}
+    described["status"] = status_attributes()
+    variables = {}
+    for name, own_attributes in described.items():
+        dims = plan.nodes[plan.home[name]].dims
+        array = output_array(Output(view, name, dims))
+        variables[name] = xr.Variable(dims, array, own_attributes, fastpath=True)
     return xr.Dataset(variables, request.coordinates(), attributes)
+
+
+def plan_of(array: da.Array) -> Plan:
+    """The plan behind an array that came straight from `lazy_dataset`."""
+    layer: OutputLayer = array.dask.layers[array.name]
+    return cast(Plan, layer.output.view.plan)
