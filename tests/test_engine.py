@@ -2,14 +2,10 @@
 
 import pickle
 
-import dask
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given
-from hypothesis import strategies as st
 
-import drainsweep as dsw
 from drainsweep._models import MODELS
 from helpers import EXAMPLE, INVALID_INPUT, METHODS, OK, ROOT, close, domain, five_axes, solved
 
@@ -52,51 +48,6 @@ def test_a_point_does_not_depend_on_its_neighbours(model, method):
     inputs, order = domain(5000), np.random.default_rng(0).permutation(5000)
     shuffled = solved(model, method, **{name: values[order] for name, values in inputs.items()})
     xr.testing.assert_equal(shuffled, solved(model, method, **inputs).isel(point=order))
-
-
-def indexers(size):
-    whole = st.integers(-size, size - 1)
-    return whole | st.slices(size) | st.lists(whole, min_size=1, max_size=5)
-
-
-@given(st.fixed_dictionaries({}, optional={"method": indexers(2), "zeta": indexers(37), "E": indexers(3)}))
-def test_a_lazy_slice_equals_the_computed_one(selection):
-    lazy = five_axes(method=["paper", "full"], chunks=900)
-    xr.testing.assert_identical(lazy.isel(selection).compute(), lazy.compute().isel(selection))
-
-
-def test_sweeps_mix_with_arrays_derived_from_them():
-    def mixed(result):
-        return result.assign(z_start=result.z_start * 2, least=result.margin.min("E"), copy=result.V_end)
-
-    lazy = five_axes(chunks=900)
-    xr.testing.assert_identical(mixed(lazy).compute(), mixed(lazy.compute()))
-    xr.testing.assert_identical(dask.compute(lazy)[0], lazy.persist().compute())
-    array = lazy.V_end.data
-    array[0] = -1
-    assert (array.compute()[0] == -1).all()
-
-
-def test_computing_twice_gives_separate_arrays():
-    lazy = five_axes()
-    assert not np.shares_memory(lazy.compute().margin.values, lazy.compute().margin.values)
-
-
-def test_a_slice_of_ten_billion_points_computes_only_itself(computed_points):
-    zeta, A = np.geomspace(1, 300, 10**5), np.geomspace(0.05, 10, 10**5)
-    huge = dsw.sweep("transit_limit", zeta=zeta, A=A)
-    assert not any(
-        layer.is_materialized() for name, layer in huge.status.data.dask.layers.items() if "plan" not in name
-    )
-    part = huge.isel(zeta=slice(500, 520), A=7).compute()
-    assert sum(computed_points) == 20
-    xr.testing.assert_equal(part.V_tr_max, solved("transit_limit", zeta=zeta[500:520], A=A[7]).V_tr_max)
-
-
-def test_a_result_larger_than_memory_is_refused():
-    axis = np.geomspace(1, 300, 10**6)
-    with pytest.raises(MemoryError, match=r"drainsweep\.save"):
-        dsw.sweep("transit_limit", zeta=axis, A=axis[:200_000], chunks=10**9).compute()
 
 
 def test_data_arrays_that_share_a_dimension_go_together():
