@@ -1,20 +1,20 @@
 """`drainsweep.save`."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
+from numpy.typing import DTypeLike
 
+from .._display import Display, Units
 from .._errors import InputError
 from .._paths import PathArgument, as_path, real, writing
 from .._version import FORMAT_VERSION, __version__
 from .destination import check_destination, check_replaceable
 from .layout import Layout
 from .read import as_dataset, open_stored
+from .storable import check_storable, with_plain_values
 from .stores import Store
 from .stream import Progress, fill_store
 from .table import TABLE_SUFFIXES, write_table
@@ -25,9 +25,12 @@ def save(
     dataset: xr.Dataset | xr.DataArray,
     path: PathArgument,
     *,
-    dtype: Any = "float64",
+    dtype: DTypeLike = "float64",
     compress: bool = False,
     progress: Progress | None = None,
+    units: Units = None,
+    language: str | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> Path:
     """Store a result as netCDF (.nc) or Zarr (.zarr), or export it as a table (.csv, .xlsx).
 
@@ -35,19 +38,23 @@ def save(
     is replaced only by a finished result, and after an interruption the same call computes only
     the missing blocks. `dtype="float32"` halves the outputs' size. `progress` is called with the
     number of blocks finished and the number in all.
+
+    A table is SI unless `units` is "us", "metric", "si" or a table by name; it then has its answers
+    first, rounded to six digits. `language` and `labels` word its headers. netCDF and Zarr are always SI.
     """
     dataset = as_dataset(dataset)
     if not isinstance(dataset, xr.Dataset):
         raise InputError(f"save takes a Dataset and then a path, not a {type(dataset).__name__}.")
-    target = as_path(path)
+    target, display = as_path(path), Display(units, language, labels)
+    display.check(dataset)
     if target.suffix.lower() in TABLE_SUFFIXES:
-        write_table(prepared(dataset, dtype), target)
+        write_table(prepared(dataset, dtype), target, display)
     else:
         store(dataset, target, dtype, compress, progress)
     return target
 
 
-def prepared(dataset: xr.Dataset, dtype: Any) -> xr.Dataset:
+def prepared(dataset: xr.Dataset, dtype: DTypeLike) -> xr.Dataset:
     if not any(dtype is kind or str(dtype) == kind.__name__ for kind in (np.float64, np.float32)):
         raise InputError(f"dtype must be 'float64' or 'float32', not {dtype!r}.")
     stamp = {"drainsweep_version": __version__, "drainsweep_format_version": FORMAT_VERSION}
@@ -56,25 +63,7 @@ def prepared(dataset: xr.Dataset, dtype: Any) -> xr.Dataset:
     return dataset.assign({name: dataset.variables[name].astype(dtype) for name in wide})
 
 
-def _check_storable(dataset: xr.Dataset) -> None:
-    """What users may have added to a result, and the formats cannot hold."""
-    for name in (*dataset.variables, *dataset.dims):
-        if not isinstance(name, str) or not re.fullmatch(r"\w[^/\\]*(?<!\s)", name):
-            raise InputError(f"a file cannot hold the name {name!r}. Rename it, without slashes.")
-    for name, index in dataset.indexes.items():
-        if isinstance(index, pd.MultiIndex | pd.IntervalIndex):
-            raise InputError(
-                f"a file cannot hold the stacked or binned index {name!r}. Unstack or relabel it."
-            )
-    for attributes in (dataset.attrs, *(variable.attrs for variable in dataset.variables.values())):
-        for key, value in attributes.items():
-            if np.asarray(value).dtype.kind not in "fiuU":
-                raise InputError(
-                    f"a file cannot hold the attribute {key} = {value!r}. Make it text or a number."
-                )
-
-
-def space_needed(dataset: xr.Dataset, target: Path, dtype: Any, compress: bool) -> int:
+def space_needed(dataset: xr.Dataset, target: Path, dtype: DTypeLike, compress: bool) -> int:
     """An upper bound in bytes. Compressed netCDF is made as a copy of a plain file."""
     copies = 2 if compress and target.suffix.lower() != ".zarr" else 1
     return copies * int(prepared(dataset, dtype).nbytes)
@@ -83,14 +72,15 @@ def space_needed(dataset: xr.Dataset, target: Path, dtype: Any, compress: bool) 
 def store(
     dataset: xr.Dataset,
     target: Path,
-    dtype: Any,
+    dtype: DTypeLike,
     compress: bool,
     progress: Progress | None,
     combine: Callable[[xr.Dataset], xr.Dataset] | None = None,
 ) -> None:
     """With `combine`, `dataset` holds partial results: they are resumed, and their combination is stored."""
     kind = _store_for(target)
-    _check_storable(dataset)
+    check_storable(dataset)
+    dataset = with_plain_values(dataset)
     check_destination(target, space_needed(dataset, target, dtype, compress))
     layout = Layout(dataset if combine else prepared(dataset, dtype))
     destination = real(target)

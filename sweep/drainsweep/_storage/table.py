@@ -1,46 +1,33 @@
 """Exports a result as a CSV or xlsx table, with units in the headers and the status in words."""
 
-import itertools
+import io
 import math
 import re
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._display import Display
 from .._errors import InputError
 from .._paths import replacing
 from .._version import FORMAT_VERSION
+from .columns import table_shape
+from .columns import to_frame as to_frame
 from .destination import check_destination
-from .read import status_codes, status_words
+from .storable import with_plain_values
 
 MOST_ROWS = {".csv": 5_000_000, ".xlsx": 1_048_575}
 TABLE_SUFFIXES = tuple(MOST_ROWS)
 _MOST_COLUMNS = 16_384  # a spreadsheet's limit
 _FORMULA = re.compile(r"(?![+-]?[\d.,]*$)[\s]*[=+\-@]|[\t\r]")
-
-
-def row_dims(dataset: xr.Dataset) -> list[Any]:
-    """A result over sites has a row for each site, and any other has one for each point."""
-    arrays = sorted(dataset.data_vars.values(), key=lambda array: -array.ndim)
-    dims = list(dict.fromkeys(dim for array in arrays for dim in array.dims))
-    return ["site"] if "site" in dataset.dims else dims
-
-
-def _shape(dataset: xr.Dataset) -> tuple[int, int]:
-    dims = row_dims(dataset)
-    widths = (
-        math.prod(n for dim, n in array.sizes.items() if dim not in dims)
-        for array in dataset.data_vars.values()
-    )
-    return math.prod(dataset.sizes[dim] for dim in dims), sum(widths) + len(dataset.coords)
+_ROWS_MEASURED = 1000  # for the columns' widths
 
 
 def check_table(dataset: xr.Dataset, target: Path) -> None:
-    (rows, columns), most = _shape(dataset), MOST_ROWS[target.suffix.lower()]
+    (rows, columns), most = table_shape(dataset), MOST_ROWS[target.suffix.lower()]
     if rows > most or columns > _MOST_COLUMNS or rows * columns > 40 * most:
         raise InputError(
             f"{target} would have {rows:,} rows and {columns:,} columns, past the limit of {most:,} rows, "
@@ -49,45 +36,24 @@ def check_table(dataset: xr.Dataset, target: Path) -> None:
     check_destination(target, rows * columns * 12)
 
 
-def to_frame(dataset: xr.Dataset) -> pd.DataFrame:
-    """Dimensions that are not the rows' are spread over columns: `length [m] (method=full)`."""
-    dims = row_dims(dataset)
-    sizes = {dim: dataset.sizes[dim] for dim in dims}
-    labels = [
-        name for name, array in dataset.coords.items() if set(array.dims) <= set(dims) and name not in dims
-    ]
-    dataset = dataset.compute()
-    columns: dict[str, Any] = {}
-    for name in [*dims, *sorted(labels, key=lambda name: dataset[name].ndim == 0), *dataset.data_vars]:
-        array = dataset[name]
-        unit = array.attrs.get("units", "1")
-        header = name if unit == "1" else f"{name} [{unit}]"
-        across = [dim for dim in array.dims if dim not in dims]
-        for index in itertools.product(*(range(array.sizes[dim]) for dim in across)):
-            at = dict(zip(across, index, strict=True))
-            values = array.variable.isel(at).set_dims(sizes).values.reshape(-1)
-            if "flag_meanings" in array.attrs:
-                words = status_words(array)
-                codes = status_codes(values, len(words), otherwise=len(words))
-                values = np.array([*words, ""], dtype=object)[codes]
-            where = ", ".join(f"{dim}={_with_unit(dataset[dim][i])}" for dim, i in at.items())
-            title = f"{header} ({where})" if at else str(header)
-            while title in columns:
-                title += "_"
-            columns[title] = values
-    return pd.DataFrame(columns)
-
-
-def _with_unit(label: xr.DataArray) -> str:
-    unit = label.attrs.get("units", "1")
-    return str(label.values) if unit == "1" else f"{label.values} {unit}"
-
-
-def write_table(dataset: xr.Dataset, target: Path) -> None:
+def write_table(
+    dataset: xr.Dataset,
+    target: Path,
+    display: Display | None = None,
+    record: Callable[[Path, Path], None] | None = None,
+) -> None:
+    """`record` is given the finished table and `target`, just before one takes the other's place."""
+    display = display or Display()
+    display.check(dataset)
     check_table(dataset, target)
-    frame = to_frame(dataset)
+    frame = to_frame(with_plain_values(dataset.compute()), display)
     with replacing(target) as temporary:
-        (_write_csv if target.suffix.lower() == ".csv" else _write_xlsx)(frame, temporary)
+        if target.suffix.lower() == ".csv":
+            _write_csv(frame, temporary, display.has_units)
+        else:
+            _write_xlsx(frame, temporary, display.has_units)
+        if record:
+            record(temporary, target)
 
 
 def is_exported(path: Path) -> bool:
@@ -101,31 +67,37 @@ def is_exported(path: Path) -> bool:
     return b"method" in header and b"status" in header
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: object) -> object:
     """A spreadsheet would run a CSV cell that begins like a formula; an apostrophe keeps it text."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def _write_csv(frame: pd.DataFrame, path: Path) -> None:
+def _write_csv(frame: pd.DataFrame, path: Path, to_read: bool) -> None:
     plain = all(map(str.isascii, frame.columns))
     for name in frame.select_dtypes(exclude="number"):
         frame[name] = [_as_text(cell) for cell in frame[name].tolist()]
         plain = plain and "".join(map(str, frame[name].tolist())).isascii()
     # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    frame.rename(columns=_as_text).to_csv(path, index=False, encoding="ascii" if plain else "utf-8-sig")
+    with path.open("w", encoding="ascii" if plain else "utf-8-sig", newline="") as file:
+        frame.rename(columns=_as_text).to_csv(file, index=False, float_format="%.15g" if to_read else None)
 
 
-def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
+def _write_xlsx(frame: pd.DataFrame, path: Path, to_read: bool) -> None:
     import xlsxwriter
 
-    book = xlsxwriter.Workbook(path, {"constant_memory": True})
+    # Zipped in memory: a zip file that fails on disk complains again when it is collected.
+    zipped = io.BytesIO()
+    book = xlsxwriter.Workbook(zipped, {"constant_memory": True, "tmpdir": path.parent, "use_zip64": True})
     book.set_custom_property("drainsweep_format_version", FORMAT_VERSION)
     sheet = book.add_worksheet("results")
     sheet.freeze_panes(1, 1)
-    bold = book.add_format({"bold": True})
+    heading = book.add_format({"bold": True, **({"text_wrap": True, "valign": "top"} if to_read else {})})
     for column, header in enumerate(frame.columns):
-        sheet.set_column(column, column, min(max(len(header) + 2, 12), 40))
-        sheet.write_string(0, column, header, bold)
+        width = _fitted_width(frame[header]) if to_read else min(max(len(header) + 2, 12), 40)
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, header, heading)
+    if to_read:
+        sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
     for row, cells in enumerate(frame.itertuples(index=False, name=None), 1):
         for column, cell in enumerate(cells):
             if not isinstance(cell, int | float):
@@ -135,4 +107,13 @@ def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:
-        raise OSError(f"could not write the workbook: {error}") from error
+        raise error.args[0] from None  # the system's own error, which names the cause
+    path.write_bytes(zipped.getbuffer())
+
+
+def _fitted_width(column: pd.Series) -> int:
+    """In characters. A header may wrap between its words, and needs room for the filter's button."""
+    header = str(column.name)
+    longest = max(map(len, map(str, column.head(_ROWS_MEASURED))), default=0)
+    for_header = max(min(len(header), 22), *map(len, header.split(" "))) + 4
+    return min(max(longest + 2, for_header), 80)

@@ -1,0 +1,125 @@
+"""Tables of results: their units, their order, and users' own labels."""
+
+import csv
+import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import drainsweep as dsw
+from drainsweep._storage.columns import rounded
+from helpers import EXAMPLE, close, stored, without
+
+FOOT, INCH = 0.3048, 0.0254
+SITES = {"site": ["North", "South", "East"], "easting": ("site", [5432109.25, 5432110.5, 5432111.75])}
+LENGTHS = xr.DataArray(np.array([300, 900, 1234.56789]) * FOOT, SITES, "site")
+
+
+def design(method="full", **changes):
+    inputs = without(EXAMPLE, "diameter") | {"length": LENGTHS, "q_m": 0.375 * INCH / 86400} | changes
+    return dsw.sweep("pipe", method, solve_for="diameter", sizes=["3 in", "4 in", "12 in"], **inputs)
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_design_table_in_us_units(tmp_path):
+    table = rows(dsw.save(design(), tmp_path / "design.csv", units="us"))
+    headers = list(table[0])
+    assert headers[:3] == ["site", "diameter_selected [in]", "diameter [in]"]
+    assert headers.index("status") < headers.index("length [ft]") < headers.index("E [ft]")
+    assert (table[0]["diameter_selected [in]"], table[0]["q_m [in/day]"]) == ("3", "0.375")
+    assert [row["length [ft]"] for row in table] == ["300", "900", "1234.57"]
+    assert table[0]["easting"] == "5432109.25"
+    close([row["diameter [in]"] for row in table], design().diameter / INCH, 5e-6)
+
+
+def test_units_by_name_leave_the_rest_in_si(tmp_path):
+    (row, *_) = rows(dsw.save(design(), tmp_path / "design.csv", units={"diameter": "mm"}))
+    assert (row["diameter_selected [mm]"], row["q_m [m/s]"]) == ("76.2", "1.10243e-07")
+
+
+def test_an_axis_that_is_spread_over_columns_is_converted(tmp_path):
+    (row, *_) = rows(dsw.save(design(["full"], E=["40 ft", "60 ft"]), tmp_path / "design.csv", units="us"))
+    assert "diameter_selected [in] (method=full, E=60 ft)" in row
+
+
+def test_a_workbook_is_ready_to_use(tmp_path):
+    sheet = openpyxl.load_workbook(dsw.save(design(), tmp_path / "design.xlsx", units="us")).active
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
+    assert (sheet["B1"].value, sheet["B2"].value) == ("diameter_selected [in]", 3)
+    assert sheet.column_dimensions["B"].width > len("diameter_selected")
+
+
+def test_language_and_labels_change_the_headers_alone(tmp_path):
+    plain = rows(dsw.save(design(), tmp_path / "plain.csv"))
+    worded = rows(dsw.save(design(), tmp_path / "worded.csv", language="uk", labels={"E": "крок"}))
+    assert worded[0]["крок [м]"] == "12.0"
+    assert [list(row.values()) for row in worded] == [list(row.values()) for row in plain]
+
+
+def test_stored_results_stay_si(tmp_path):
+    xr.testing.assert_identical(stored(dsw.save(design(), tmp_path / "r.nc", units="us")), design().compute())
+
+
+@pytest.mark.parametrize("units", ["imperial", {"diamter": "in"}, {"diameter": "l/s"}])
+def test_wrong_units_are_refused_before_computing(tmp_path, units, no_computing):
+    with pytest.raises(dsw.InputError, match="units"):
+        dsw.save(design(), tmp_path / "design.csv", units=units)
+
+
+@pytest.mark.filterwarnings("ignore:the sample is too small")
+@pytest.mark.parametrize("length", [LENGTHS, 100.0])
+def test_quantiles_take_their_outputs_unit(tmp_path, length):
+    varied = {"factors": {"resistance": {"uniform": [0.9, 1.1]}}, "quantiles": [0.5], "samples": 64}
+    study = dsw.sensitivity(
+        "pipe", outputs=["head_start", "margin"], **varied, **EXAMPLE | {"length": length}
+    )
+    (row, *_) = rows(dsw.save(study, tmp_path / "study.csv", units="us"))
+    cell = row.get("quantiles [ft] (output=head_start, quantile=0.5)") or row["quantiles"]
+    close(cell, study["quantiles"].values.flat[0] / FOOT, 5e-6)
+    assert row.get("unit of quantiles", "ft") == "ft"
+
+
+@given(st.floats(allow_subnormal=True))
+def test_rounding_keeps_six_digits(value):
+    (found,) = rounded(np.array([value]))
+    close(found, value, 5.0001e-6)
+    close(found, float(f"{found:.6g}"), 0)
+
+
+LABELS = {
+    "categorical": (pd.Categorical(["clay", None, "loam"]), ["clay", "", "loam"]),
+    "categorical numbers": (pd.Categorical([3, 1, 2]), [3, 1, 2]),
+    "nullable integer": (pd.array([1, None, 3], "Int64"), [1, np.nan, 3]),
+    "long integer": (pd.array([2**60 + 1, None, 3], "Int64"), [str(2**60 + 1), "", "3"]),
+    "nullable float": (pd.array([1.5, None, 3], "Float64"), [1.5, np.nan, 3]),
+    "nullable boolean": (pd.array([True, None, False], "boolean"), ["True", "", "False"]),
+    "nullable text": (pd.array(["a", None, "Поле"], "string"), ["a", "", "Поле"]),
+    "mixed": (np.array([7, "7a", np.nan], object), ["7", "7a", ""]),
+    "dates": (np.array([datetime.date(2024, 5, d) for d in (1, 2, 3)]), [f"2024-05-0{d}" for d in (1, 2, 3)]),
+    "all missing": (np.array([None] * 3), [""] * 3),
+}
+
+
+@pytest.mark.parametrize("name", ["site", "label"])
+@pytest.mark.parametrize("kind", LABELS)
+def test_pandas_labels_are_stored_as_plain_values(tmp_path, kind, name):
+    values, expected = LABELS[kind]
+    labels = pd.Index(values) if name == "site" else ("site", values)
+    result = dsw.sweep("transit_limit", zeta=xr.DataArray([1, 2, 3], dims="site"), A=2)
+    result = result.assign_coords({name: labels})
+    for suffix in (".nc", ".zarr"):
+        np.testing.assert_equal(
+            stored(dsw.save(result, tmp_path / f"r{suffix}"))[name].values.tolist(), expected
+        )
+    cells = [row[name] for row in rows(dsw.save(result, tmp_path / "r.csv"))]
+    assert [cell == "" for cell in cells] == [value == "" or value != value for value in expected]
+    assert openpyxl.load_workbook(dsw.save(result, tmp_path / "r.xlsx")).active.max_row == 4
