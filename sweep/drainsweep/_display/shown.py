@@ -75,6 +75,8 @@ class Shown:
 
     @property
     def _capitalised(self) -> str:
+        if self.description == self.name and not self.symbol:  # `a` and `A` are different variables
+            return self.name
         return self.description[:1].upper() + self.description[1:]
 
     def amount(self, shown_value: float, digits: int = 4) -> str:
