@@ -4,8 +4,9 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
+import xarray as xr
 
-from .._display import without_math
+from .._display import Display, without_math
 from .placement import Placement
 
 _FIXED_BY_NAME = ("site", "output", "parameter", "quantile")
@@ -13,22 +14,23 @@ _FIXED_BY_NAME = ("site", "output", "parameter", "quantile")
 
 def footer_items(placement: Placement, notes: Sequence[str]) -> list[str]:
     """Mathtext, in the pieces between which a line may break."""
+    origin = origin_of(placement.dataset, placement.display, placement.options.difference)
     fixed = [f"{item};" for item in _fixed_values(placement)]
     if fixed:
         fixed[-1] = fixed[-1].rstrip(";.") + "."
-    return [*_words(_origin(placement)), *fixed, *_words(notes)]
+    return [*_words(origin), *fixed, *_words(notes)]
 
 
 def _words(sentences: Sequence[str]) -> list[str]:
     return [without_math(word) for sentence in sentences for word in sentence.split(" ") if word]
 
 
-def _origin(placement: Placement) -> list[str]:
-    dataset, display = placement.dataset, placement.display
+def origin_of(dataset: xr.Dataset, display: Display, methods: Sequence[str] | None = None) -> list[str]:
+    """Sentences that name the model, the methods if it has any, and the unknown."""
     spec = json.loads(dataset.attrs.get("drainsweep_spec", "{}"))
-    methods = placement.options.difference
     if methods is None:
-        methods = dataset["method"].values.ravel().tolist() if "method" in dataset.coords else []
+        stated = dataset["method"].values if "method" in dataset.coords else spec.get("method") or []
+        methods = np.ravel(stated).tolist()
     sentences = []
     if "model" in spec:
         sentences.append(display.text("Model: {name}.", name=display.term(spec["model"])))

@@ -4,10 +4,11 @@ function share(axis, value) {
   return axis.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
 }
 
-function reading(axis, position) {
+function reading(axis, position, decimal) {
   const [low, high] = axis.limits;
   const value = axis.log ? low * (high / low) ** position : low + position * (high - low);
-  return `${axis.name} = ${Number(value.toPrecision(4))} ${axis.unit}`.trim();
+  const number = String(Number(value.toPrecision(4))).replace(".", decimal);
+  return `${axis.name} = ${number} ${axis.unit}`.trim();
 }
 
 function nearest(panel, u, v, aspect) {
@@ -44,7 +45,7 @@ for (const figure of document.querySelectorAll("figure")) {
       const found = u >= 0 && u <= 1 && v >= 0 && v <= 1 && nearest(panel, u, v, width / height);
       if (!found) continue;
       const x = left * sheet.width + found.at[0] * width, y = (1 - bottom) * sheet.height - found.at[1] * height;
-      const lines = [found.name, reading(panel.x, found.at[0]), reading(panel.y, found.at[1])];
+      const lines = [found.name, ...[panel.x, panel.y].map((axis, i) => reading(axis, found.at[i], panel.decimal))];
       readout.textContent = lines.filter(Boolean).join("\n");
       dot.hidden = readout.hidden = false;
       Object.assign(dot.style, { left: `${x}px`, top: `${y}px` });
