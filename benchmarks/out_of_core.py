@@ -16,6 +16,7 @@ import zarr
 from dask.system import CPU_COUNT
 
 import drainsweep as dsw
+from drainkernels import evaluate
 from drainkernels.hydraulics.transit_paper import transit_limit
 from drainsweep._bench.measure import best_time, new_process, with_peak_memory
 from drainsweep._storage.workspace import remove
@@ -47,10 +48,7 @@ def for_each_block(points: int, work: Callable[[slice], None], threads: int = CP
 def bare_kernel(points: int, _path: Path) -> None:
     axes = grid(points)
     zeta, A = axes["zeta"].values[:, None], axes["A"].values[None]
-    shape = (ROWS_IN_BLOCK, COLUMNS)
-    for_each_block(
-        points, lambda rows: transit_limit([zeta[rows], A], [np.empty(shape)], np.empty(shape, "u1"))
-    )
+    for_each_block(points, lambda rows: evaluate(transit_limit, zeta[rows], A))
 
 
 def bare_writer(points: int, path: Path) -> None:

@@ -1,3 +1,21 @@
-"""The maths behind drainsweep. Internal: programs should import `drainsweep` instead."""
+"""The maths behind drainsweep. Internal: programs should import `drainsweep` instead.
 
-__all__: list[str] = []
+The engine needs only these names, and `status`.
+"""
+
+from .simd.cache import on_compile, processor_hash, source_hash
+from .simd.kernel import Kernel, copy
+from .simd.program import ROUND_UP, Program, Search, Step, evaluate
+
+__all__ = [
+    "ROUND_UP",
+    "Kernel",
+    "Program",
+    "Search",
+    "Step",
+    "copy",
+    "evaluate",
+    "on_compile",
+    "processor_hash",
+    "source_hash",
+]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from ..numerics.elementary import exp, log
 from ..numerics.roots import first_root
-from ..simd.compile import inline, routine, specialised
+from ..simd.compile import inline, routine
 from ..simd.kernel import Kernel, kernel
 from ..simd.lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
 from ..status import NO_SOLUTION, OK
@@ -81,7 +81,6 @@ def _friction_factor(p: Pipe, diameter: Lanes) -> Lanes:
 
 def _surplus_by(stretch: Stretch) -> Callable[[Pipe, Lanes, Lanes, Lanes, Lanes], Lanes]:
     @routine
-    @specialised(stretch)
     def surplus(p: Pipe, diameter: Lanes, head_end: Lanes, resistance: Lanes, E: Lanes) -> Lanes:
         """ln(longest effective length / length): positive where the drain is effective."""
         z_required = p.q_m * E * resistance / head_end
@@ -107,7 +106,6 @@ def _length_solver(surplus: Any) -> Callable[[Pipe], Answer]:
 
 def _diameter_solver(surplus: Any) -> Callable[[Pipe], Answer]:
     @inline
-    @specialised(surplus)
     def by_diameter(log_diameter: Lanes, p: Pipe) -> Any:
         diameter = exp(log_diameter)
         return surplus(p, diameter, p.head_end, _resistance(p, diameter, p.head_end, p.E), p.E)
@@ -140,14 +138,12 @@ def _largest_root(residual: Any) -> Callable[[Lanes, Any], Answer]:
     """The largest share of its limit that the unknown may take, where the limit gives z_required = 1."""
 
     @inline
-    @specialised(residual)
     def by_logit(logit: Lanes, parameters: Any) -> Any:
         return residual(1 / (1 + exp(-logit)), parameters)
 
     march = first_root(by_logit)
 
     @inline
-    @specialised(residual)
     def largest(limit: Lanes, parameters: Any) -> Answer:
         start = 2 + 0 * limit  # above the surplus's peak, which lies below z_required = 0.5
         value = by_logit(start, parameters)
@@ -161,7 +157,6 @@ def _largest_root(residual: Any) -> Callable[[Lanes, Any], Answer]:
 
 def _resistance_solver(surplus: Any) -> Callable[[Pipe], Answer]:
     @inline
-    @specialised(surplus)
     def by_resistance(share: Lanes, p: Pipe) -> Any:
         return surplus(p, p.diameter, p.head_end, share * p.head_end / (p.q_m * p.E), p.E)
 
@@ -188,7 +183,6 @@ def _spacing_solver(surplus: Any) -> Callable[[Pipe], Answer]:
     """Only needed with Hooghoudt: otherwise the spacing does not change the flow in the pipe."""
 
     @inline
-    @specialised(surplus)
     def by_spacing(share: Lanes, parameters: Any) -> Any:
         p, limit = parameters
         E = share * limit
@@ -208,7 +202,6 @@ def _spacing_solver(surplus: Any) -> Callable[[Pipe], Answer]:
 
 def _head_solver(surplus: Any) -> Callable[[Pipe], Answer]:
     @inline
-    @specialised(surplus)
     def by_head(log_excess: Lanes, parameters: Any) -> Any:
         p, least, depth = parameters
         head = least * (1 + exp(log_excess))

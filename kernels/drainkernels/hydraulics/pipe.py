@@ -102,8 +102,3 @@ def manning(manning_n: Lanes, diameter: Lanes) -> tuple[Lanes, int]:
 @kernel("drain_radius")
 def pipe_radius(diameter: Lanes) -> tuple[Lanes, int]:
     return 0.5 * diameter, OK
-
-
-@kernel("copy", cost=1)
-def copy(value: Lanes) -> tuple[Lanes, int]:
-    return value, OK

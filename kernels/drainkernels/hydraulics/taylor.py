@@ -11,9 +11,8 @@ import math
 from collections.abc import Callable
 
 from ..numerics.elementary import OCTAVE, ONE
-from ..simd.compile import inline, routine
+from ..simd.compile import inline, routine, unrolled
 from ..simd.lanes import Lanes, any_lane, bit_pattern, from_bit_pattern, like, maximum, minimum, where
-from ..simd.unroll import unrolled
 
 ORDER, TOLERANCE = 18, 2.0**-42
 _MOST_STEPS = 1000
@@ -109,7 +108,6 @@ def shooter(order: int, change_order: int, tolerance: float) -> Callable[..., Sh
                 dV, dz = where(going, dV_next, dV), where(going, dz_next, dz)
         return V, z, dV, dz, distance
 
-    shoot.__qualname__ = f"shoot_{order}_{change_order}"
     return routine(shoot)
 
 

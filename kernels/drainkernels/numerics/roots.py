@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ..simd.compile import routine, specialised
-from ..simd.lanes import Lanes, Mask, any_lane, like, maximum, minimum, sqrt, where
+from ..simd.compile import routine
+from ..simd.lanes import Lanes, Mask, any_lane, like, maximum, minimum, nowhere, sqrt, where
 from ..status import NO_SOLUTION, NOT_CONVERGED, OK
 
 Residual = Callable[[Lanes, Any], Lanes]
@@ -27,7 +27,6 @@ def newton(
     """
 
     @routine
-    @specialised(value_and_slope)
     def solve(x: Lanes, high: Lanes, parameters: Any) -> Lanes:
         low = like(x, 0.0)
         moving = x > 0
@@ -56,14 +55,13 @@ def first_root(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, float, Lane
     climb, narrow = _climb(residual), _narrow(residual)
 
     @routine
-    @specialised(residual)
     def march(
         x: Lanes, value: Lanes, step: Lanes, growth: float, stop: Lanes, parameters: Any
     ) -> tuple[Lanes, Lanes]:
         behind, value_behind = x, value
         ahead, value_ahead = x, value
         marching = abs(x + value) < math.inf
-        crossed = peaked = ~(marching | ~marching)
+        crossed = peaked = nowhere(x)
         ended = crossed
         for _ in range(_MOST_ITERATIONS):
             if not any_lane(marching):
@@ -96,7 +94,6 @@ def _climb(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], tu
     """Golden-section search for a peak between `a` and `b`; it stops early on any value above zero."""
 
     @routine
-    @specialised(residual)
     def climb(a: Lanes, best: Lanes, value: Lanes, b: Lanes, parameters: Any) -> tuple[Lanes, Lanes]:
         for _ in range(_MOST_ITERATIONS):
             # Within 1e-7 of the peak, the residual is within about 1e-14 of its top.
@@ -126,7 +123,6 @@ def _narrow(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], L
     """
 
     @routine
-    @specialised(residual)
     def narrow(a: Lanes, fa: Lanes, b: Lanes, fb: Lanes, parameters: Any) -> Lanes:
         root = like(a, math.nan)
         moving = abs(a) < math.inf

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from drainkernels import evaluate
 from drainkernels.hydraulics.drain_exact import full_iterations
 from drainkernels.hydraulics.transit_paper import transit_limit_iterations
 
@@ -82,7 +83,5 @@ def iterations(case: str, inputs: Arrays) -> float:
     """Newton steps per point, counted by a twin of the kernel so that the timed one does not count."""
     if case not in _COUNTERS:
         return np.nan
-    sample = thinned(inputs, 2**16)
-    counts, status = np.empty(shape_of(sample)), np.empty(shape_of(sample), np.uint8)
-    _COUNTERS[case](list(sample.values()), [counts], status)
+    counts, _ = evaluate(_COUNTERS[case], *thinned(inputs, 2**16).values())
     return float(counts.mean())

@@ -7,35 +7,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drainkernels.hydraulics import pipe
-from drainkernels.simd.compile import source_hash
+import drainkernels
+from drainkernels import Kernel, Program, Step
 
+from .._models.records import Stage
 from .request import Request
 
-Block = dict[str, NDArray[Any]]
+Block = dict[str, NDArray[Any]]  # outputs are float64, and the status is uint8
 Indexer = slice | NDArray[np.intp]
-
-
-@dataclass
-class Step:
-    kernels: tuple[Any, ...]  # one for each method, or one for all
-    arguments: tuple[str | float, ...]
-    outputs: tuple[str | None, ...]  # None where an output is not needed
+Span = frozenset[str]
 
 
 @dataclass
 class Node:
-    """Stages over the same dimensions. Its status includes those of its `parents`, which span fewer."""
+    """Stages over the same dimensions. Its status includes those of its `parents`, which span fewer.
+
+    `steps` has a list for each method, or one list if the node does not span them.
+    """
 
     dims: tuple[str, ...]
-    steps: list[Step] = field(default_factory=list)
+    steps: list[list[Step]]
     parents: list[int] = field(default_factory=list)
     exports: set[str] = field(default_factory=set)
 
     @property
     def cost(self) -> float:
         """Nanoseconds per point, for the slowest method."""
-        return sum(max(float(kernel.cost) for kernel in step.kernels) for step in self.steps) + 0.2
+        return max(sum(step.cost for step in steps) for steps in self.steps) + 0.2
 
 
 class Plan:
@@ -45,74 +43,77 @@ class Plan:
         self.dims = request.dims
         self.outputs = request.recipe.outputs
         self.inputs = {name: (item.dims, item.values) for name, item in request.inputs.items()}
-        ranges = {
-            name: request.model.quantity(name).valid
-            for name, item in request.inputs.items()
-            if not item.checked
-        }
-        self.bounds = {name: (valid.low, valid.high) for name, valid in ranges.items()}
+        unchecked = (
+            request.model.quantity(name) for name, item in request.inputs.items() if not item.checked
+        )
+        self.bounds = {quantity.name: (quantity.valid.low, quantity.valid.high) for quantity in unchecked}
         self.nodes: list[Node] = []
         self.home: dict[str, int] = {}
-        self.source_hash = source_hash()
-        self._build(request)
+        self.source_hash = drainkernels.source_hash()
+        self._programs: dict[tuple[int, int], Program] = {}
+        self._build(request.recipe.stages, request.methods or ("",))
 
-    def _build(self, request: Request) -> None:
-        stages = request.recipe.stages
-        kernels = {stage: tuple(map(stage.kernel_for, request.methods)) for stage in stages}
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_programs": {}}  # they hold addresses in this process
+
+    def _build(self, stages: Sequence[Stage], methods: Sequence[str]) -> None:
         spans = {name: frozenset(dims) for name, (dims, _) in self.inputs.items()}
-        stage_spans, maker = {}, {}
+        stage_spans, makers = {}, {}
         for stage in stages:
-            by_method = {"method"} & self.dims.keys() if isinstance(stage.kernel, Mapping) else set()
+            by_method = {"method"} & self.dims.keys() if stage.by_method else set()
             stage_spans[stage] = frozenset(by_method).union(*(spans[name] for name in stage.inputs))
-            for name in (name for name in stage.outputs if name not in spans):
-                spans[name], maker[name] = stage_spans[stage], stage
-
-        needed, chosen = set(self.outputs), []
-        for stage in reversed(stages):
-            if any(maker.get(name) is stage for name in needed.intersection(stage.outputs)):
-                chosen.append(stage)
-                needed.update(stage.inputs)
-                # An output that this stage gives as a by-product needs no stage of its own.
-                for name in (
-                    name for name in stage.outputs if name in maker and spans[name] == stage_spans[stage]
-                ):
-                    if not any(name in other.inputs for other in stages[: stages.index(stage)]):
-                        maker[name] = stage
+            for name in stage.outputs:
+                if name is not None and name not in spans:
+                    spans[name], makers[name] = stage_spans[stage], stage
+        chosen = _choose_stages(stages, self.outputs, makers, stage_spans)
 
         everything = frozenset().union(*(spans[name] for name in self.outputs))
-        order = sorted(
-            dict.fromkeys([*(stage_spans[stage] for stage in reversed(chosen)), everything]), key=len
-        )
-        self.nodes = [Node(tuple(dim for dim in self.dims if dim in span)) for span in order]
-        for stage in reversed(chosen):
-            number = order.index(stage_spans[stage])
-            node = self.nodes[number]
-            outputs = tuple(
-                name if name in needed and maker.get(name) is stage else None for name in stage.outputs
-            )
-            varies = "method" in node.dims
-            node.steps.append(
-                Step(kernels[stage] if varies else kernels[stage][:1], stage.arguments, outputs)
-            )
-            for name in (name for name in stage.inputs if self.home.get(name, number) != number):
-                self.nodes[self.home[name]].exports.add(name)
-                node.parents = sorted({*node.parents, self.home[name]})
-            self.home |= {name: number for name in outputs if name}
+        order = sorted(dict.fromkeys([*(stage_spans[stage] for stage in chosen), everything]), key=len)
+        for span in order:
+            dims = tuple(dim for dim in self.dims if dim in span)
+            self.nodes.append(Node(dims, [[] for _ in (methods if "method" in span else methods[:1])]))
+        for stage, outputs in chosen.items():
+            self._add(stage, outputs, order.index(stage_spans[stage]), methods)
         for name in self.outputs:
             self.nodes[self.home[name]].exports.add(name)
+        read = {name for stage in chosen if not stage.quiet for name in stage.inputs}
+        self._gather_status([name for name in self.bounds if name not in read and spans[name] <= everything])
 
-        last = self.nodes[-1]
-        self.home["status"] = len(self.nodes) - 1
+    def _add(
+        self, stage: Stage, outputs: tuple[str | None, ...], number: int, methods: Sequence[str]
+    ) -> None:
+        node = self.nodes[number]
+        for steps, method in zip(node.steps, methods, strict=False):
+            steps.append(stage.step(method, outputs))
+        for name in stage.inputs:
+            if self.home.get(name, number) != number:
+                self.nodes[self.home[name]].exports.add(name)
+                node.parents = sorted({*node.parents, self.home[name]})
+        self.home |= {name: number for name in outputs if name}
+
+    def _gather_status(self, unread: Sequence[str]) -> None:
+        """The last node spans every output, and its status takes in all the others."""
+        *others, last = self.nodes
+        self.home["status"] = len(others)
         fed = {parent for node in self.nodes for parent in node.parents}
-        last.parents += [number for number in range(len(self.nodes) - 1) if number not in fed]
+        last.parents += [number for number in range(len(others)) if number not in fed]
         # A bad value in a row marks that row, even if no output that was asked for reads it.
-        for name in (name for name in self.bounds if name not in needed and spans[name] <= everything):
-            last.steps.append(Step((pipe.copy,), (name,), (None,)))
+        for steps in last.steps:
+            steps += [Step(drainkernels.copy, (name,), (None,)) for name in unread]
 
-    def kernels(self) -> list[Any]:
-        return list(
-            dict.fromkeys(kernel for node in self.nodes for step in node.steps for kernel in step.kernels)
-        )
+    def kernels(self) -> list[Kernel]:
+        steps = (step for node in self.nodes for steps in node.steps for step in steps)
+        return list(dict.fromkeys(kernel for step in steps for kernel in step.kernels()))
+
+    def _program(self, number: int, method: int) -> Program:
+        if self.source_hash != drainkernels.source_hash():
+            raise RuntimeError(
+                "this worker has another drainsweep or Numba than the client. Install the same."
+            )
+        if (number, method) not in self._programs:
+            node = self.nodes[number]
+            self._programs[number, method] = Program(node.steps[method], sorted(node.exports), self.bounds)
+        return self._programs[number, method]
 
     def compute_block(
         self,
@@ -126,47 +127,27 @@ class Plan:
 
         `replaced` holds inputs to use in place of the plan's own, already cut to the block.
         """
-        if self.source_hash != source_hash():
-            raise RuntimeError(
-                "this worker has another drainsweep or Numba than the client. Install the same."
-            )
         node, into = self.nodes[number], into or {}
         where = dict(zip(node.dims, indexers, strict=True))
         shape = tuple(i.stop - i.start if isinstance(i, slice) else i.size for i in indexers)
-        values: Block = {}
-        statuses = []
+        values: Block = dict(replaced or {})
+        inherited = []
         for parent, block in zip(node.parents, parents, strict=True):
             spread = tuple(slice(None) if dim in self.nodes[parent].dims else None for dim in node.dims)
             values |= {name: array[(*spread, ...)] for name, array in block.items()}
-            statuses.append(values.pop("status"))
-        methods = np.arange(self.dims.get("method", 1))[where.get("method", slice(1))]
+            inherited.append(values.pop("status"))
+        program = self._program(number, _method_at(where.get("method", slice(0, 1))))
 
-        def new(name: str, dtype: type) -> NDArray[Any]:
-            return into[name] if name in into and into[name].flags.c_contiguous else np.empty(shape, dtype)
-
-        status = new("status", np.uint8)
-        spare = np.empty(shape, np.uint8) if len(node.steps) > 1 else status
-        if not node.steps:
-            status[...] = 0
-        for count, step in enumerate(node.steps):
-            for name in step.arguments:
-                if isinstance(name, str) and name not in values:
-                    given = replaced.get(name) if replaced else None
-                    values[name] = self._cut(name, where) if given is None else given
-            inputs = [values[name] if isinstance(name, str) else np.array(name) for name in step.arguments]
-            outputs = [
-                values.setdefault(name, new(name, np.float64)) if name else None for name in step.outputs
-            ]
-            bounds = [self.bounds.get(name) if isinstance(name, str) else None for name in step.arguments]
-            # A block holds one method, so its index along that dimension picks the kernel.
-            kernel = step.kernels[methods[0] if len(step.kernels) > 1 else 0]
-            kernel(inputs, outputs, spare if count else status, bounds)
-            if count:
-                _merge_status(status, spare)
-        for inherited in statuses:
-            _merge_status(status, inherited)
-
-        block = {name: values[name] for name in node.exports} | {"status": status}
+        block = {}
+        for name in (*program.outputs, "status"):
+            in_place = name in into and into[name].flags.c_contiguous
+            block[name] = (
+                into[name] if in_place else np.empty(shape, np.uint8 if name == "status" else np.float64)
+            )
+        inputs = [values[name] if name in values else self._cut(name, where) for name in program.inputs]
+        program.run(inputs, [block[name] for name in program.outputs], block["status"])
+        for status in inherited:
+            _merge_status(block["status"], status)
         for name, target in into.items():
             if block[name] is not target:
                 target[...] = block[name]
@@ -180,6 +161,34 @@ class Plan:
             values = values[(slice(None),) * axis + (where[dim],)]
         values = values.transpose([dims.index(dim) for dim in where if dim in dims])
         return values[(*(slice(None) if dim in dims else None for dim in where), ...)]
+
+
+def _choose_stages(
+    stages: Sequence[Stage], outputs: Sequence[str], makers: dict[str, Stage], spans: Mapping[Stage, Span]
+) -> dict[Stage, tuple[str | None, ...]]:
+    """The stages that `outputs` need, in order, each with None for its outputs that nothing needs."""
+    needed, chosen = set(outputs), []
+    for position, stage in reversed(list(enumerate(stages))):
+        names = [name for name in stage.outputs if name is not None and name in makers]
+        if not any(name in needed and makers[name] is stage for name in names):
+            continue
+        chosen.append(stage)
+        needed.update(stage.inputs)
+        # An output that this stage gives as a by-product needs no stage of its own.
+        for name in names:
+            rival = makers[name]
+            if rival is not stage and spans[rival] == spans[stage]:
+                read_earlier = any(name in other.inputs for other in stages[:position])
+                makers[name] = rival if read_earlier else stage
+    return {
+        stage: tuple(name if name in needed and makers.get(name) is stage else None for name in stage.outputs)
+        for stage in reversed(chosen)
+    }
+
+
+def _method_at(indexer: Indexer) -> int:
+    """A block holds one method, so its index along that dimension picks the kernels."""
+    return int(indexer.start if isinstance(indexer, slice) else indexer[0])
 
 
 def _merge_status(status: NDArray[np.uint8], other: NDArray[np.uint8]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from drainkernels.hydraulics.sizes import NextSize
+from drainkernels import ROUND_UP
 
 from .._errors import InputError, warn
 from .._inputs import LARGEST_COPIED, Input, read_input
@@ -64,10 +64,16 @@ def make_request(
     if on_sale is None and outputs is not None and "diameter_selected" in np.ravel(outputs):
         raise InputError("the output diameter_selected needs sizes: the inner diameters on sale.")
     if on_sale and outputs is not None:
-        outputs = list(dict.fromkeys([*names_from(outputs, "outputs"), *NextSize.outputs]))
+        outputs = list(dict.fromkeys([*names_from(outputs, "outputs"), "diameter_selected"]))
     with _naming_columns(given):
         recipe = make_recipe(
-            model, given.keys(), solve_for, outputs, [Stage(NextSize(on_sale))] if on_sale else []
+            model,
+            given.keys(),
+            solve_for,
+            outputs,
+            [Stage(ROUND_UP, {"value": "diameter"}, {"entry": "diameter_selected"}, on_sale)]
+            if on_sale
+            else [],
         )
     inputs = {name: read_input(model.quantity(name), value) for name, value in given.items()}
     inputs |= {name: Input(np.array(value), ()) for name, value in recipe.defaults.items()}
@@ -132,9 +138,9 @@ def _spare_columns(model: Model, solve_for: str | None, values: Mapping[str, Any
 def _read_sizes(model: Model, solve_for: str | None, sizes: Any) -> tuple[float, ...] | None:
     if sizes is None:
         return None
-    if solve_for not in NextSize.inputs or NextSize.outputs[0] not in model.outputs:
+    if solve_for != "diameter" or "diameter_selected" not in model.outputs:
         raise InputError("sizes are the diameters on sale, and need solve_for = 'diameter'.")
-    quantity = replace(QUANTITIES[NextSize.outputs[0]], name="sizes")
+    quantity = replace(QUANTITIES["diameter_selected"], name="sizes")
     values = read_input(quantity, sizes).values
     return tuple(sorted(values.ravel().tolist()))
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from drainkernels import Step
+
 from .._quantities import QUANTITIES, Quantity, Range
 
 
@@ -18,6 +20,15 @@ class Stage:
     kernel: Any
     takes: Mapping[str, str | float] = field(default_factory=dict)
     gives: Mapping[str, str] = field(default_factory=dict)
+    table: tuple[float, ...] = ()
+    quiet: bool = False
+
+    @property
+    def by_method(self) -> bool:
+        return isinstance(self.kernel, Mapping)
+
+    def step(self, method: str, outputs: tuple[str | None, ...]) -> Step:
+        return Step(self.kernel_for(method), self.arguments, outputs, table=self.table)
 
     def kernel_for(self, method: str) -> Any:
         return self.kernel[method] if isinstance(self.kernel, Mapping) else self.kernel
