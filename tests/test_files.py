@@ -172,3 +172,9 @@ def opening_thrice(path, first, again):
 @pytest.mark.parametrize("first", ["xarray.open_dataset", "drainsweep.open_result"])
 def test_a_released_study_survives_being_opened_thrice(first):
     assert opening_thrice(ROOT / "tests" / "stored" / "study-v1.nc", first, "drainsweep.open_result") == 0
+
+
+@pytest.mark.slow
+def test_a_new_study_survives_that_under_plain_xarray(tmp_path):
+    path = dsw.save(read(ROOT / "tests" / "stored" / "study-v1.nc"), tmp_path / "study.nc")
+    assert opening_thrice(path, "xarray.open_dataset", "xarray.open_dataset") == 0

@@ -40,10 +40,36 @@ def test_a_graph_that_is_run_in_batches_stores_the_same(tmp_path, monkeypatch):
     xr.testing.assert_identical(stored(path), five_axes().compute())
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_block_too_large_for_the_codec_is_stored_in_parts(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr("drainsweep._storage.layout._LARGEST_BLOCK", 4000)
+    found = stored(dsw.save(five_axes(), tmp_path / f"result{suffix}", compress=True))
+    xr.testing.assert_identical(found, five_axes().compute())
+    assert np.prod(list(found.margin.encoding["preferred_chunks"].values())) * 8 <= 4000
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("compress", [False, True])
+def test_lazy_text_is_streamed_and_resumed(tmp_path, suffix, compress):
+    def stop(done, _total):
+        if done == 1:
+            raise KeyboardInterrupt
+
+    text = xr.Dataset({"product": (("a", "b"), [["Ø 65 труба", ""], ["x", "𝜁𝜁𝜁𝜁𝜁𝜁𝜁𝜁𝜁𝜁"]])}).chunk(a=1)
+    path, calls = tmp_path / f"result{suffix}", []
+    with pytest.raises(KeyboardInterrupt):
+        dsw.save(text, path, compress=compress, progress=stop)
+    dsw.save(text, path, compress=compress, progress=lambda done, _: calls.append(done))
+    assert calls[0] >= 1
+    assert stored(path)["product"].values.tolist() == text["product"].values.tolist()
+    one = stored(dsw.save(text.isel(a=0, b=0), path, compress=compress))
+    assert one["product"].item() == "Ø 65 труба"
+
+
 def test_the_file_describes_itself(tmp_path):
     with netCDF4.Dataset(dsw.save(five_axes(), tmp_path / "result.nc")) as file:
         assert file.Conventions.startswith("CF-")
-        assert (file.drainsweep_version, file.drainsweep_format_version) == (dsw.__version__, 1)
+        assert (file.drainsweep_version, file.drainsweep_format_version) == (dsw.__version__, 2)
         assert json.loads(file.drainsweep_spec)["inputs"]["resistance"] == 43200
         assert (file["q_m"].units, file["q_m"].long_name) == ("m/s", "drainage modulus")
         assert "_FillValue" not in file["q_m"].ncattrs()

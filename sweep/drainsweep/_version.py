@@ -1,7 +1,7 @@
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-# Of stored results. A change to it needs a migration in `_storage.read` and a new test fixture.
-FORMAT_VERSION = 1
+# Of stored results. Raising it needs new samples in tests/stored, and the older ones must still open.
+FORMAT_VERSION = 2
 
 # In the metadata of every chart and page: `run` replaces no other.
 MARK = "made by drainsweep"

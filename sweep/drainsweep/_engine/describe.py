@@ -3,7 +3,6 @@
 import hashlib
 import json
 import uuid
-from typing import Any
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from drainkernels.simd.compile import source_hash
 from drainkernels.status import MEANINGS
 
 from .._inputs import LARGEST_COPIED
+from .._storage.conventions import claim
 from .._version import FORMAT_VERSION, __version__
 from .request import Request
 
 
-def status_attributes() -> dict[str, Any]:
+def status_attributes() -> dict[str, object]:
     return {
         "long_name": "status of each point",
         "standard_name": "status_flag",
@@ -24,7 +24,7 @@ def status_attributes() -> dict[str, Any]:
     }
 
 
-def dataset_attributes(request: Request, **more_spec: Any) -> dict[str, Any]:
+def dataset_attributes(request: Request, **more_spec: object) -> dict[str, object]:
     """The spec names the inputs; the values of axes and DataArrays are the coordinates of those names."""
     spec = {
         "model": request.model.name,
@@ -40,11 +40,15 @@ def dataset_attributes(request: Request, **more_spec: Any) -> dict[str, Any]:
         },
         **more_spec,
     }
+    references = " ".join(f"https://doi.org/{doi}" for doi in request.model.dois)
+    outputs = {name: request.model.quantity(name).attributes() for name in request.recipe.outputs}
     return {
-        "Conventions": "CF-1.11",
+        **claim(request.coordinates(), outputs),
         "title": request.model.summary,
         "source": f"drainsweep {__version__}",
-        "references": " ".join(f"https://doi.org/{doi}" for doi in request.model.dois),
+        # No time: equal studies give equal results, and resuming relies on it.
+        "history": f"computed by drainsweep {__version__}, as drainsweep_spec describes",
+        **({"references": references} if references else {}),
         "model": request.model.name,
         "drainsweep_version": __version__,
         "drainsweep_format_version": FORMAT_VERSION,

@@ -13,6 +13,7 @@ from .._engine.describe import status_attributes
 from .._engine.request import Request
 from .._errors import listed, warn
 from .._quantities import QUANTITIES
+from .._storage.conventions import without_false_claim
 from .._typing import Variable
 from . import estimators
 from .cases import Cases
@@ -65,11 +66,11 @@ def assemble(
     coordinates = {
         "output": xr.Variable("output", np.array(cases.outputs, dtype=object)),
         "parameter": xr.Variable("parameter", np.array(list(cases.draws), dtype=object)),
-        "quantile": xr.Variable("quantile", cases.levels),
+        "quantile": xr.Variable("quantile", cases.levels, {"long_name": "level of the quantile"}),
     }
     for name, coordinate in request.coordinates().items():
         coordinates[f"{name}_label" if name in RESERVED or name in variables else name] = coordinate
-    return xr.Dataset(variables, coordinates, dict(attributes))
+    return without_false_claim(xr.Dataset(variables, coordinates, dict(attributes)))
 
 
 def blank_statistics(request: Request, cases: Cases) -> dict[str, Any]:

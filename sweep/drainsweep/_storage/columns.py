@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._display import Display, Shown
+from .._lazy.compute import compute
 from .._quantities import QUANTITIES
 from .read import status_codes, status_words
 
@@ -41,7 +42,7 @@ def to_frame(dataset: xr.Dataset, display: Display | None = None) -> pd.DataFram
 
     With a choice of units, the answers come first, and numbers are rounded.
     """
-    table = _Table(dataset.compute(), display or Display())
+    table = _Table(compute(dataset), display or Display())
     columns: dict[str, NDArray[np.generic]] = {}
     for name in table.names():
         for title, values in table.columns(name):
@@ -66,7 +67,7 @@ class _Table:
             if set(array.dims) <= set(self.rows) and name not in self.rows
         ]
         given.sort(key=lambda name: coordinates[name].ndim == 0)
-        answers = _answers(self.dataset) if self.converts else []
+        answers = answers_first(self.dataset) if self.converts else []
         return list(dict.fromkeys([*self.rows, *answers, *given, *self.dataset.data_vars]))
 
     def columns(self, name: Hashable) -> Iterator[Column]:
@@ -137,7 +138,7 @@ class _Table:
         return self.display.quantity(name) if name in QUANTITIES else self.display.described(name, {})
 
 
-def _answers(dataset: xr.Dataset) -> list[Hashable]:
+def answers_first(dataset: xr.Dataset) -> list[Hashable]:
     """What was chosen or solved for, the other physical values, the verdict, and the relative values."""
     outputs = {name: array for name, array in dataset.data_vars.items() if name not in _VERDICT}
     unknown = json.loads(dataset.attrs.get("drainsweep_spec", "{}")).get("solve_for")

@@ -2,8 +2,8 @@
 
 import hashlib
 import math
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,9 @@ from drainkernels.simd.compile import processor_hash
 from .._typing import Variable
 
 Region = tuple[slice, ...]
+Values = NDArray[np.generic]
+DaskKey = tuple[str, *tuple[int, ...]]
+_LARGEST_BLOCK = 2**30  # bytes; Blosc takes under 2 GiB, and a chunk of HDF5 under 4
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Piece:
 
     name: str
     region: Region
+    key: DaskKey
 
 
 class Layout:
@@ -31,12 +35,13 @@ class Layout:
         lazy = {
             str(name): array.variable
             for name, array in dataset.data_vars.items()
-            if array.chunks and array.size and array.dtype.kind in "fiub"
+            if array.chunks and array.size and array.dtype.kind in "fiubU"
         }
-        self.chunks: dict[Any, int] = {}
+        self.chunks: dict[Hashable, int] = {}
         for variable in sorted(lazy.values(), key=lambda variable: -variable.size):
             for dim, lengths in variable.chunksizes.items():
                 self.chunks.setdefault(dim, max(lengths))
+        self._limit_chunks(lazy.values())
         self.sizes = {dim: dataset.sizes[dim] for dim in self.chunks}
         self.grid = tuple(math.ceil(self.sizes[dim] / length) for dim, length in self.chunks.items())
         self.jobs = math.prod(self.grid) if lazy else 0
@@ -46,6 +51,15 @@ class Layout:
         }
         self.rest = dataset.drop_vars(lazy).compute()
 
+    def _limit_chunks(self, variables: Iterable[Variable]) -> None:
+        for variable in variables:
+            while (
+                math.prod(self.chunks[dim] for dim in variable.dims) * variable.dtype.itemsize
+                > _LARGEST_BLOCK
+            ):
+                longest = max(variable.dims, key=self.chunks.__getitem__)
+                self.chunks[longest] = math.ceil(self.chunks[longest] / 2)
+
     def _regular(self, variable: Variable) -> Variable:
         """A Zarr chunk must belong to one job, and Zarr's chunks are all of one size."""
         own = variable.chunksizes
@@ -53,19 +67,19 @@ class Layout:
             return variable
         return variable.chunk({dim: self.chunks[dim] for dim in variable.dims})
 
-    def _position(self, job: int) -> dict[Any, int]:
+    def _position(self, job: int) -> dict[Hashable, int]:
         return dict(zip(self.chunks, map(int, np.unravel_index(job, self.grid)), strict=True))
 
-    def pieces(self, job: int) -> dict[Any, Piece]:
-        """What the job writes, by dask key."""
-        at, pieces = self._position(job), {}
+    def pieces(self, job: int) -> list[Piece]:
+        """What the job writes."""
+        at, pieces = self._position(job), []
         for name, variable in self.lazy.items():
             if not any(block for dim, block in at.items() if dim not in variable.dims):
                 starts = {dim: at[dim] * self.chunks[dim] for dim in variable.dims}
                 region = tuple(
                     slice(i, min(i + self.chunks[dim], self.sizes[dim])) for dim, i in starts.items()
                 )
-                pieces[name, (variable.data.name, *(at[dim] for dim in variable.dims))] = Piece(name, region)
+                pieces.append(Piece(name, region, (variable.data.name, *(at[dim] for dim in variable.dims))))
         return pieces
 
     def earlier_jobs(self, job: int) -> set[int]:
@@ -87,7 +101,7 @@ class Layout:
         return digest.hexdigest()[:24]
 
 
-def checksum(blocks: list[NDArray[Any]]) -> int:
+def checksum(blocks: list[Values]) -> int:
     """Tells written blocks from lost ones. A disk loses whole sectors, so it sums one word from each."""
     total = 0
     for block in blocks:

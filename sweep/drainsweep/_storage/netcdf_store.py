@@ -1,21 +1,23 @@
 """A netCDF-4 file that is laid out first, and then filled block by block."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
-from numpy.typing import NDArray
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
-from .layout import Piece
+from .._typing import Variable
+from .layout import Piece, Values
 from .netcdf_file import netcdf_name
 from .stores import UNWRITTEN, Store
 from .workspace import scratch_in
 
+_PACKING: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True}
+_FEW_CHARACTERS, _MOST_CHARACTERS = 2**16, 2**27
 _PROBE = 2**18  # bytes: more than a full disk has left
 
 
@@ -24,7 +26,8 @@ class NetcdfStore(Store):
     alone, so a killed process cannot leave the file unreadable."""
 
     suffix, workers_write = ".nc", False
-    file: Any = None
+    file: netCDF4.Dataset
+    is_open = False
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -45,51 +48,62 @@ class NetcdfStore(Store):
 
     def _create(self, path: Path, compress: bool) -> None:
         rest = self.layout.rest
-        packing: dict[str, Any] = {"zlib": True, "complevel": 1, "shuffle": True} if compress else {}
-        encoding = {
-            name: {"_FillValue": None, **(packing if variable.ndim else {})}
-            for name, variable in rest.variables.items()
-            if variable.dtype.kind in "fiu"
-        }
+        encoding = {name: _encoding(name, variable, compress) for name, variable in rest.variables.items()}
         with self._errors(), netcdf_name(path) as alias:
             rest.to_netcdf(alias, engine="netcdf4", format="NETCDF4", encoding=encoding)
             with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(alias, "a") as file:
-                for dim in self.layout.sizes.keys() - file.dimensions.keys():
-                    file.createDimension(dim, self.layout.sizes[dim])
                 for name, variable in self.layout.lazy.items():
-                    is_bool = variable.dtype == bool
-                    chunked: dict[str, Any] = {**packing, "chunksizes": variable.data.chunksize}
-                    stored = file.createVariable(
-                        name,
-                        np.int8 if is_bool else variable.dtype,
-                        tuple(map(str, variable.dims)),
-                        fill_value=None if name == "status" else False,  # filling would double the writing
-                        **(chunked if compress else {"contiguous": True}),
-                    )
-                    stored.setncatts(self._attributes(variable) | ({"dtype": "bool"} if is_bool else {}))
-                    if not compress:
-                        stored[(-1,) * variable.ndim] = UNWRITTEN if name == "status" else 0
+                    self._add_variable(file, name, variable, compress)
+
+    def _add_variable(self, file: netCDF4.Dataset, name: str, variable: Variable, compress: bool) -> None:
+        sizes = {str(dim): size for dim, size in variable.sizes.items()}
+        dtype, chunks, attributes = variable.dtype, variable.data.chunksize, self._attributes(variable)
+        if dtype.kind == "b":
+            dtype, attributes["dtype"] = np.dtype(np.int8), "bool"
+        elif dtype.kind == "U":
+            width = dtype.itemsize  # four bytes for a character, which is also the most that UTF-8 takes
+            sizes[f"string{width}"], chunks = width, (*chunks, width)
+            dtype, attributes["_Encoding"] = np.dtype("S1"), "utf-8"
+        for dim in sizes:
+            if dim not in file.dimensions:
+                file.createDimension(dim, sizes[dim])
+        stored = file.createVariable(
+            name,
+            dtype,
+            tuple(sizes),
+            fill_value=None if name == "status" else False,  # filling would double the writing
+            **({**_PACKING, "chunksizes": chunks} if compress else {"contiguous": True}),
+        )
+        if not compress:  # the first write allocates the whole variable
+            stored[(-1,) * len(sizes)] = UNWRITTEN if name == "status" else np.zeros((), dtype)
+        stored.setncatts(attributes)
 
     def open(self) -> None:
         with self._errors(), NETCDF4_PYTHON_LOCK, netcdf_name(self.path) as alias:
             self.file = netCDF4.Dataset(alias, "a")
+            self.is_open = True
             self.file.set_auto_maskandscale(False)
+            self.file.set_auto_chartostring(False)
 
-    def write(self, piece: Piece, block: NDArray[Any]) -> None:
+    def write(self, piece: Piece, block: Values) -> None:
+        if block.dtype.kind == "U":
+            block = _characters(block, self.layout.lazy[piece.name].dtype.itemsize)
         with self._errors(), NETCDF4_PYTHON_LOCK:
             if piece.name == "status":  # HDF5 holds small writes back, and a kill would lose them
                 self.file.sync()
             self.file[piece.name][piece.region] = block
 
-    def read(self, piece: Piece) -> NDArray[Any]:
+    def read(self, piece: Piece) -> Values:
         with self._errors(), NETCDF4_PYTHON_LOCK:
-            return np.asarray(self.file[piece.name][piece.region])
+            block = np.asarray(self.file[piece.name][piece.region])
+        dtype = self.layout.lazy[piece.name].dtype
+        return _text(block).astype(dtype) if dtype.kind == "U" else block
 
     def close(self) -> None:
-        file, self.file = self.file, None
-        if file is not None:
+        if self.is_open:
+            self.is_open = False
             with self._errors(), NETCDF4_PYTHON_LOCK:
-                file.close()
+                self.file.close()
 
     def finish(self) -> Path:
         if not (self.compress and self.layout.lazy):
@@ -102,10 +116,32 @@ class NetcdfStore(Store):
             self.open()
             packed.open()
             for job in range(self.layout.jobs):
-                for piece in self.layout.pieces(job).values():
+                for piece in self.layout.pieces(job):
                     packed.write(piece, self.read(piece))
         finally:
             with suppress(OSError):
                 self.close()
             packed.close()
         return packed.path
+
+
+def _encoding(name: Hashable, variable: Variable, compress: bool) -> dict[str, object]:
+    """Text goes into arrays of characters: strings of variable length can crash a reader."""
+    if variable.dtype.kind in "fiu":
+        return {"_FillValue": None, **(_PACKING if compress and variable.ndim else {})}
+    if variable.dtype.kind not in "OU":
+        return {}
+    padded = variable.size * max(map(len, variable.values.flat), default=0)
+    if padded > _MOST_CHARACTERS and variable.dims != (name,):  # one long note among a million sites
+        return {}
+    return {"dtype": "S1", **(_PACKING if padded > _FEW_CHARACTERS else {})}
+
+
+def _characters(text: Values, width: int) -> Values:
+    encoded = np.char.encode(text.astype(str), "utf-8").astype(f"S{width}", order="C")
+    return encoded[..., None].view("S1")
+
+
+def _text(characters: Values) -> Values:
+    encoded = np.ascontiguousarray(characters).view(f"S{characters.shape[-1]}")
+    return np.char.decode(encoded[..., 0], "utf-8")

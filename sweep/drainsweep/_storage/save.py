@@ -9,8 +9,10 @@ from numpy.typing import DTypeLike
 
 from .._display import Display, Units
 from .._errors import InputError
+from .._lazy.select import narrowed
 from .._paths import PathArgument, as_path, real, writing
 from .._version import FORMAT_VERSION, __version__
+from .conventions import without_false_claim
 from .destination import check_destination, check_replaceable
 from .layout import Layout
 from .read import as_dataset, open_stored
@@ -47,6 +49,7 @@ def save(
         raise InputError(f"save takes a Dataset and then a path, not a {type(dataset).__name__}.")
     target, display = as_path(path), Display(units, language, labels)
     display.check(dataset)
+    dataset = narrowed(dataset)
     if target.suffix.lower() in TABLE_SUFFIXES:
         write_table(prepared(dataset, dtype), target, display)
     else:
@@ -58,7 +61,7 @@ def prepared(dataset: xr.Dataset, dtype: DTypeLike) -> xr.Dataset:
     if not any(dtype is kind or str(dtype) == kind.__name__ for kind in (np.float64, np.float32)):
         raise InputError(f"dtype must be 'float64' or 'float32', not {dtype!r}.")
     stamp = {"drainsweep_version": __version__, "drainsweep_format_version": FORMAT_VERSION}
-    dataset = dataset.drop_encoding().assign_attrs({**stamp, **dataset.attrs})
+    dataset = without_false_claim(dataset.drop_encoding().assign_attrs({**stamp, **dataset.attrs}))
     wide = [name for name, array in dataset.data_vars.items() if array.dtype == np.float64 != np.dtype(dtype)]
     return dataset.assign({name: dataset.variables[name].astype(dtype) for name in wide})
 

@@ -2,12 +2,9 @@
 
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any
-
-from numpy.typing import NDArray
 
 from .._typing import Variable
-from .layout import Layout, Piece
+from .layout import Layout, Piece, Values
 
 UNWRITTEN = 255  # the status of a block that is not there yet; it is netCDF's own fill value for bytes
 
@@ -27,10 +24,10 @@ class Store(ABC):
     def open(self) -> None: ...
 
     @abstractmethod
-    def write(self, piece: Piece, block: NDArray[Any]) -> None: ...
+    def write(self, piece: Piece, block: Values) -> None: ...
 
     @abstractmethod
-    def read(self, piece: Piece) -> NDArray[Any]: ...
+    def read(self, piece: Piece) -> Values: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -39,7 +36,7 @@ class Store(ABC):
     def finish(self) -> Path:
         """Once every block is written: the finished file or folder."""
 
-    def _attributes(self, variable: Variable) -> dict[str, Any]:
+    def _attributes(self, variable: Variable) -> dict[str, object]:
         """A lazy variable's own attributes, and CF's list of its auxiliary coordinates."""
         rest = self.layout.rest
         names = [

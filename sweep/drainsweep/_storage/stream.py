@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import dask
 import dask.array as da
@@ -17,14 +17,18 @@ from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 
 from .._memory import reuse_freed_blocks
-from .layout import Layout, Piece, checksum
+from .layout import DaskKey, Layout, Piece, checksum
 from .stores import Store
 from .workspace import clear_workspace
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 _TASKS_AT_ONCE = 30_000
 
 # Blocks finished, and blocks in all. The first call says how many resume.
 Progress = Callable[[int, int], None]
+Graph = dict[DaskKey, object]
 Record = Callable[[int, int], None]
 
 
@@ -32,10 +36,8 @@ def fill_store(folder: Path, kind: type[Store], layout: Layout, compress: bool, 
     """Build the store in `folder`, resuming an earlier attempt at the same one."""
     # Stores are named by their fingerprint, so a changed study cannot reach an old one.
     name = layout.fingerprint(kind.suffix, compress)
-    store, journal_path = (
-        kind(folder / f"unfinished-{name}{kind.suffix}", layout, compress),
-        folder / f"{name}.journal",
-    )
+    store = kind(folder / f"unfinished-{name}{kind.suffix}", layout, compress)
+    journal_path = folder / f"{name}.journal"
     try:
         done = _resume(store, journal_path)
         if done is None:
@@ -74,14 +76,13 @@ def _resume(store: Store, journal: Path) -> set[int] | None:
     done = set()
     for job, total in dict(re.findall(rb"\n(\d+) (\d+);", journal.read_bytes())).items():
         with suppress(OSError, RuntimeError, ValueError):  # a torn block is a missing block
-            if checksum([store.read(piece) for piece in store.layout.pieces(int(job)).values()]) == int(
-                total
-            ):
+            blocks = [store.read(piece) for piece in store.layout.pieces(int(job))]
+            if checksum(blocks) == int(total):
                 done.add(int(job))
     return done
 
 
-def _write(store: Store, pieces: Sequence[Piece], *values: Any) -> int:
+def _write(store: Store, pieces: Sequence[Piece], *values: object) -> int:
     """`values` are the pieces' blocks, then the results of any jobs that had to come first."""
     blocks = [np.asarray(block) for block in values[: len(pieces)]]
     for piece, block in zip(pieces, blocks, strict=True):
@@ -89,25 +90,25 @@ def _write(store: Store, pieces: Sequence[Piece], *values: Any) -> int:
     return checksum(blocks)
 
 
-def _compute_graph(layout: Layout, jobs: Sequence[int]) -> dict[Any, Any]:
-    keys = [key for job in jobs for _, key in layout.pieces(job)]
+def _compute_graph(layout: Layout, jobs: Sequence[int]) -> Graph:
+    keys = [piece.key for job in jobs for piece in layout.pieces(job)]
     return dict(
         da.optimize(HighLevelGraph.merge(*(variable.data.dask for variable in layout.lazy.values())), keys)
     )
 
 
 def _write_graph(
-    store: Store, jobs: Sequence[int], write: Callable[..., Any]
-) -> tuple[dict[Any, Any], list[Any]]:
+    store: Store, jobs: Sequence[int], write: Callable[..., object]
+) -> tuple[Graph, list[DaskKey]]:
     layout, waiting = store.layout, set(jobs)
     graph, name = _compute_graph(layout, jobs), f"write-{dask.base.tokenize(str(store.path))}"
     for job in jobs:
         pieces = layout.pieces(job)
         needs = [
-            *(key for _, key in pieces),
+            *(piece.key for piece in pieces),
             *((name, earlier) for earlier in layout.earlier_jobs(job) & waiting),
         ]
-        graph[name, job] = Task((name, job), write, job, store, tuple(pieces.values()), *map(TaskRef, needs))
+        graph[name, job] = Task((name, job), write, job, store, tuple(pieces), *map(TaskRef, needs))
     return graph, [(name, job) for job in jobs]
 
 
@@ -120,7 +121,7 @@ def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
         return
     threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None)
     # With a single writer, one thread is often waiting its turn.
-    threads = threads or CPU_COUNT + (not store.workers_write)
+    threads = threads or (CPU_COUNT if store.workers_write else CPU_COUNT + 1)
     # A pool of our own, so that after Ctrl-C the blocks in hand are finished before the store closes.
     with ThreadPoolExecutor(threads) as pool:
         for batch in _batches(store.layout, jobs):
@@ -138,11 +139,11 @@ def _split(jobs: Sequence[int], size: int) -> list[Sequence[int]]:
     return [jobs[first : first + size] for first in range(0, len(jobs), size)]
 
 
-def _write_on_worker(job: int, *arguments: Any) -> tuple[int, int]:
-    return job, _write(*arguments)
+def _write_on_worker(job: int, store: Store, pieces: Sequence[Piece], *values: object) -> tuple[int, int]:
+    return job, _write(store, pieces, *values)
 
 
-def _workers_write(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
+def _workers_write(client: "Client", store: Store, jobs: Sequence[int], record: Record) -> None:
     from distributed import as_completed
 
     for batch in _batches(store.layout, jobs):
@@ -154,17 +155,17 @@ def _workers_write(client: Any, store: Store, jobs: Sequence[int], record: Recor
             client.cancel(futures)
 
 
-def _client_writes(client: Any, store: Store, jobs: Sequence[int], record: Record) -> None:
+def _client_writes(client: "Client", store: Store, jobs: Sequence[int], record: Record) -> None:
     """netCDF has one writer. Workers stay one batch ahead of it, which bounds their memory."""
     layout = store.layout
     batches = _split(jobs, max(8, 4 * sum(client.nthreads().values())))
 
-    def submit(batch: Sequence[int]) -> Any:
-        keys = [[key for _, key in layout.pieces(job)] for job in batch]
+    def submit(batch: Sequence[int]) -> "list[list[Future[object]]]":
+        keys = [[piece.key for piece in layout.pieces(job)] for job in batch]
         return client.get(_compute_graph(layout, batch), keys, sync=False) if batch else []
 
     ahead = submit(batches[0])
     for batch, following in zip(batches, [*batches[1:], []], strict=True):
         current, ahead = ahead, submit(following)
         for job, futures in zip(batch, current, strict=True):
-            record(job, _write(store, tuple(layout.pieces(job).values()), *client.gather(futures)))
+            record(job, _write(store, layout.pieces(job), *client.gather(futures)))

@@ -12,6 +12,7 @@ import xarray as xr
 
 from .._display import Display
 from .._errors import InputError
+from .._lazy.compute import compute
 from .._paths import replacing
 from .._version import FORMAT_VERSION
 from .columns import table_shape
@@ -46,7 +47,7 @@ def write_table(
     display = display or Display()
     display.check(dataset)
     check_table(dataset, target)
-    frame = to_frame(with_plain_values(dataset.compute()), display)
+    frame = to_frame(with_plain_values(compute(dataset)), display)
     with replacing(target) as temporary:
         if target.suffix.lower() == ".csv":
             _write_csv(frame, temporary, display.has_units)

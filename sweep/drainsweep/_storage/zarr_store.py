@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 import zarr
-from numpy.typing import NDArray
 from zarr.codecs import BloscCodec
 from zarr.storage import LocalStore
 
-from .layout import Piece
+from .layout import Piece, Values
 from .stores import UNWRITTEN, Store
+
+_UNWRITTEN_BY_KIND = {"f": np.nan, "U": ""}
 
 
 class ZarrStore(Store):
     suffix, workers_write = ".zarr", True
-    arrays: dict[str, Any]
+    arrays: dict[str, "zarr.Array[Any]"]
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {"path": self.path, "arrays": self.arrays}  # all that a worker needs
 
     def create(self) -> None:
@@ -42,9 +43,9 @@ class ZarrStore(Store):
                 name,
                 shape=variable.shape,
                 chunks=tuple(self.layout.chunks[dim] for dim in variable.dims),
-                dtype=variable.dtype,
+                dtype=str if variable.dtype.kind == "U" else variable.dtype,
                 compressors=[codec],
-                fill_value=UNWRITTEN if name == "status" else np.nan if variable.dtype.kind == "f" else 0,
+                fill_value=UNWRITTEN if name == "status" else _UNWRITTEN_BY_KIND.get(variable.dtype.kind, 0),
                 dimension_names=tuple(map(str, variable.dims)),
                 attributes=attributes,
             )
@@ -56,13 +57,14 @@ class ZarrStore(Store):
                 name: zarr.open_array(LocalStore(self.path / name), mode="r+") for name in self.layout.lazy
             }
 
-    def write(self, piece: Piece, block: NDArray[Any]) -> None:
+    def write(self, piece: Piece, block: Values) -> None:
         if not (self.path / "zarr.json").exists():
             raise FileNotFoundError(f"this worker cannot see {self.path.parent}; Zarr needs a shared folder")
         self.arrays[piece.name][piece.region] = block
 
-    def read(self, piece: Piece) -> NDArray[Any]:
-        return np.asarray(self.arrays[piece.name][piece.region])
+    def read(self, piece: Piece) -> Values:
+        block, dtype = np.asarray(self.arrays[piece.name][piece.region]), self.layout.lazy[piece.name].dtype
+        return block.astype(dtype) if dtype.kind == "U" else block
 
     def close(self) -> None:
         """Zarr holds nothing open."""
