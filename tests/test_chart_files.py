@@ -54,3 +54,12 @@ def test_what_a_report_cannot_show(result, tmp_path, charts, message):
     with pytest.raises(dsw.InputError, match=message):
         dsw.report(result, tmp_path / "a.html", charts)
     assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.svg", "a.pdf", "a.html"])
+def test_our_files_are_marked_as_ours(result, tmp_path, name):
+    if name == "a.html":
+        dsw.report(result, tmp_path / name)
+    else:
+        dsw.chart(result, "zeta", "V_end", path=tmp_path / name)
+    assert b"made by drainsweep" in (tmp_path / name).read_bytes()

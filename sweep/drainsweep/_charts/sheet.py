@@ -10,9 +10,16 @@ from matplotlib.figure import Figure
 
 from .._errors import InputError
 from .._paths import replacing
+from .._version import MARK
 from .fonts import quiet_about_glyphs
 
 FORMATS = ("png", "svg", "pdf")
+# Without a date, the same chart is the same file.
+_METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": MARK},
+    "svg": {"Creator": MARK, "Date": None},
+    "pdf": {"Creator": MARK, "CreationDate": None},
+}
 STYLE: Any = {
     "font.size": 10,
     "font.family": "sans-serif",
@@ -44,9 +51,8 @@ class Sheet(Figure):
 
 def rendered(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     with matplotlib.rc_context(STYLE), quiet_about_glyphs():
-        figure.savefig(buffer, format=kind, dpi=170, metadata=metadata)
+        figure.savefig(buffer, format=kind, dpi=170, metadata=_METADATA[kind])
     return buffer.getvalue()
 
 

@@ -12,6 +12,7 @@ from .._display import Display, Units
 from .._errors import InputError
 from .._paths import PathArgument, as_path, check_writable, real, replacing
 from .._storage.read import count_statuses, opened
+from .._version import MARK
 from .inputs import input_tables
 from .pictures import Chart, pictures
 from .results import ranking_table, result_table
@@ -59,6 +60,7 @@ def write_report(
         lstrip_blocks=True,
     )
     page = templates.get_template("page.html").render(
+        mark=MARK,
         text=display.text,
         language=display.language.code,
         title=display.text(str(title or dataset.attrs.get("title", "drainsweep"))),
