@@ -116,6 +116,9 @@ def test_a_chart_of_a_huge_result_computes_only_what_it_draws(computed_points):
     huge = nomogram(zeta=np.geomspace(1, 300, 10**5), A=np.linspace(1, 2, 10**5 + 1))
     dsw.chart(huge, "zeta", "V_tr_max", "A", select={"A": [1, 1.5]})
     assert sum(computed_points) == 2 * 2000
+    computed_points.clear()
+    dsw.chart(huge.isel(A=slice(1, None)), "zeta", "A", z="V_tr_max")
+    assert sum(computed_points) == 400 * 400
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])

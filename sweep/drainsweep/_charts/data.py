@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
 from .._display import Display, Shown, without_math
+from .._lazy.compute import compute
+from .._lazy.select import select
 from .._storage.read import status_codes, status_words
 from .placement import Placement
 from .selection import position
@@ -114,10 +116,10 @@ def _judged(placement: Placement) -> str | None:
 
 def _computed(placement: Placement, judged: str | None) -> xr.Dataset:
     """The variables that are drawn, at the points that are drawn, in ascending order."""
-    dataset = placement.dataset.isel(_points(placement))
+    dataset = select(placement.dataset, _points(placement))
     wanted = (placement.value, placement.x, placement.y, judged, "status")
     names = [name for name in wanted if name in dataset.variables and name not in dataset.dims]
-    loaded = xr.Dataset({name: dataset[name].variable for name in names}).compute()
+    loaded = compute(xr.Dataset({name: dataset[name].variable for name in names}))
     loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in _placed(placement)})
     if placement.kind in ("ranking", "grid"):
         return loaded

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._display import Display, Shown, one_line
 from .._errors import InputError, listed, unknown
+from .._lazy.select import select
 from .lettering import fit_to_draw
 from .options import HELP
 from .options import Options as Options
@@ -74,7 +75,7 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
     x, y, value = _variables(dataset, options, display)
     roles = assign_roles(dataset, options, display, x, y)
     single = [dim for dim in spanned(dataset, value, x, y) if dataset.sizes[dim] == 1]
-    dataset = dataset.isel({dim: 0 for dim in single if dim not in roles.dims})
+    dataset = select(dataset, {dim: 0 for dim in single if dim not in roles.dims})
     placement = Placement(
         dataset, options, display, _kind(dataset, options, display, x, y), x, y, value, roles
     )

@@ -7,6 +7,7 @@ import xarray as xr
 
 from .._display import Display, Shown
 from .._errors import InputError, listed, quoted, unknown
+from .._lazy.select import select
 from .options import is_list
 
 
@@ -69,7 +70,7 @@ def selected(dataset: xr.Dataset, wanted: Mapping[str, object], display: Display
         found = [position(dataset[name], value, display) for value in values]
         if name in dataset.dims:
             picks[name] = list(dict.fromkeys(found)) if is_list(given) else found[0]
-    return dataset.isel(picks)
+    return select(dataset, picks)
 
 
 def _check_selectable(dataset: xr.Dataset, name: str) -> None:

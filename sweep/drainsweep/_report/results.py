@@ -10,6 +10,8 @@ import xarray as xr
 from drainkernels.status import gravest
 
 from .._display import Display
+from .._lazy.compute import compute
+from .._lazy.select import select
 from .._quantities import QUANTITIES
 from .tables import MOST_ROWS, Column, Table, cells_of, column_of, cut_short
 
@@ -25,10 +27,11 @@ def result_table(dataset: xr.Dataset, display: Display) -> Table | None:
     dims = _row_dims(dataset)
     if dims is None or not dataset.data_vars:
         return None
-    part = _with_own_verdict(dataset.isel(site=slice(MOST_ROWS), missing_dims="ignore"), dims)
+    first_sites = select(dataset, {"site": slice(MOST_ROWS)}) if "site" in dims else dataset
+    part = _with_own_verdict(first_sites, dims)
     names = [name for name in _in_order(part) if set(part[name].dims) <= set(dims)]
     rows = {dim: part.sizes[dim] for dim in dims}
-    values = part[names].compute()
+    values = compute(part[names])
     columns = [column_of(values[name], rows, display) for name in names]
     notes = cut_short(math.prod(rows.values()), math.prod(dataset.sizes[dim] for dim in dims), display)
     if wider := [display.caption(str(name)) for name in part.data_vars if name not in names]:
