@@ -86,3 +86,12 @@ def test_a_long_title_and_footer_stay_on_the_sheet(pipes):
     figure.draw_without_rendering()
     for text in [*figure.texts, figure.axes[0].yaxis.label]:
         assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners())
+
+
+@pytest.mark.parametrize("names", [{"y": "A", "z": "V_tr_max"}, {"y": "V_tr_max", "curves": "A"}])
+def test_an_alignment_chart_on_a_sheet_and_in_the_users_axes(names):
+    result = dsw.sweep("transit_limit", zeta=np.geomspace(1, 300, 30), A=np.geomspace(0.2, 5, 20))
+    ax = Figure((7, 8)).subplots() if "curves" in names else None
+    figure = dsw.chart(result, "zeta", **names, kind="alignment", case={"zeta": 5, "A": 2}, ax=ax)
+    assert {line.get_gid() for line in figure.axes[0].lines} >= {"scale-zeta", "scale-A", "scale-V_tr_max"}
+    assert all(part in words(figure) for part in ("Method: paper.", "0.179", "error"))

@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from .._errors import InputError
 from .._paths import PathArgument, as_path, check_writable
 from .._storage.read import opened
+from .alignment import draw_nomogram
 from .curves import draw_curves
 from .data import load
 from .fonts import quiet_about_glyphs, supply_glyphs
@@ -21,7 +22,13 @@ from .options import HELP, Options
 from .placement import Placement, place
 from .sheet import STYLE, format_of, save_chart
 
-_KINDS = {"curves": draw_curves, "map": draw_map, "ranking": draw_ranking, "grid": draw_grid}
+_KINDS = {
+    "curves": draw_curves,
+    "map": draw_map,
+    "ranking": draw_ranking,
+    "grid": draw_grid,
+    "alignment": draw_nomogram,
+}
 
 
 def chart(
@@ -33,6 +40,7 @@ def chart(
     z: str | None = None,
     panels: str | None = None,
     styles: str | None = None,
+    kind: str | None = None,
     difference: Sequence[str] | None = None,
     select: Mapping[str, object] | None = None,
     case: Mapping[str, object] | None = None,
@@ -48,6 +56,7 @@ def chart(
 ) -> Figure:
     """Draw `y` over `x` from a result, or with `z` a contour map of it over two axes.
 
+    With `kind="alignment"`, the output over two axes is a straightedge nomogram instead.
     Every other dimension goes to `curves`, `panels` or `styles` (where methods go by themselves), or
     is fixed in `select`. `difference` draws one method's deviation from another in percent, and `case`
     gives the inputs of a worked case. `units` ("us", "metric", "si", or a table by name), `language`

@@ -147,7 +147,7 @@ def _points(placement: Placement) -> dict[str, slice | list[int]]:
 def _thinned(kind: str, size: int) -> slice | list[int]:
     if kind == "curves" and size > _MOST_ON_CURVE:
         return [int(index) for index in np.linspace(0, size - 1, _MOST_ON_CURVE)]
-    if kind == "map":
+    if kind in ("map", "alignment"):
         return slice(None, None, math.ceil(size / _MOST_ON_MAP))  # netCDF reads two lists point by point
     return slice(_MOST_IN_GRID if kind == "grid" else None)
 

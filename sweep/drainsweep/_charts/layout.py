@@ -28,6 +28,7 @@ class Frame:
     below: float = 0.62
     width: float | None = None
     height: float | None = None
+    spare_lines: int = 0  # in the footer, for notes that are known only after drawing
 
 
 def inches(axes: Axes) -> tuple[float, float]:
@@ -36,6 +37,12 @@ def inches(axes: Axes) -> tuple[float, float]:
 
 def set_out(drawn: Drawn, frame: Frame, own_axes: list[Axes] | None) -> list[Axes]:
     """Empty axes for each panel, with all that surrounds them."""
+    panels = make_panels(drawn, frame, own_axes)
+    write_footer(drawn, frame.notes, panels, is_own=own_axes is not None)
+    return panels
+
+
+def make_panels(drawn: Drawn, frame: Frame, own_axes: list[Axes] | None) -> list[Axes]:
     panels = _on_new_sheet(drawn, frame) if own_axes is None else _on_own_axes(drawn, frame, own_axes)
     if dim := drawn.placement.roles.panels:
         for index, axes in enumerate(panels):
@@ -70,7 +77,7 @@ def _on_new_sheet(drawn: Drawn, frame: Frame) -> list[Axes]:
     footer = wrapped(footer_items(drawn.placement, frame.notes), _FOOTER, width - 0.4)
     per_row = _entries_per_row(frame.legend, width)
     top = 0.14 + _TITLE_LINE * len(title) + _LEGEND_LINE * math.ceil(len(frame.legend) / per_row)
-    bottom = _EDGE + _FOOTER_LINE * len(footer)
+    bottom = _EDGE + _FOOTER_LINE * (len(footer) + frame.spare_lines)
     height = top + rows * cell_height + bottom
 
     sheet = blank_sheet(width, height)
@@ -80,8 +87,6 @@ def _on_new_sheet(drawn: Drawn, frame: Frame) -> list[Axes]:
         )
     if frame.legend:
         _add_legend(sheet, frame.legend, per_row, foot=1 - (top + 0.04) / height)
-    for line, text in enumerate(reversed(footer)):
-        sheet.text(0.2 / width, (_EDGE + _FOOTER_LINE * line) / height, text, size=_FOOTER, color="0.2")
     panels = []
     for index in range(count):
         row, column = divmod(index, columns)
@@ -117,7 +122,7 @@ def _add_legend(sheet: Sheet, entries: Sequence[Artist], per_row: int, foot: flo
 
 def _on_own_axes(drawn: Drawn, frame: Frame, panels: list[Axes]) -> list[Axes]:
     """Everything hangs on the axes, so the rest of the user's figure stays as it is."""
-    first, last = panels[0], panels[-1]
+    first = panels[0]
     if title := "\n".join(_title_lines(drawn, inches(first)[0])):
         if drawn.placement.roles.panels:
             above = {"xycoords": first.title, "xytext": (0, 4), "textcoords": "offset points"}
@@ -126,11 +131,22 @@ def _on_own_axes(drawn: Drawn, frame: Frame, panels: list[Axes]) -> list[Axes]:
             first.set_title(title, size=_TITLE, parse_math=False)
     if frame.legend:
         first.legend(handles=frame.legend, fontsize=_FOOTER, handlelength=3).set_zorder(8)
-    if footer := wrapped(footer_items(drawn.placement, frame.notes), _FOOTER - 1, inches(last)[0]):
+    return panels
+
+
+def write_footer(drawn: Drawn, notes: Sequence[str], panels: list[Axes], is_own: bool) -> None:
+    """At the foot of the sheet, or under the last of the user's axes."""
+    items, last = footer_items(drawn.placement, notes), panels[-1]
+    if not is_own:
+        width, height = last.figure.bbox.size / last.figure.dpi
+        for line, text in enumerate(reversed(wrapped(items, _FOOTER, width - 0.4))):
+            foot = _EDGE + _FOOTER_LINE * line
+            last.figure.text(0.2 / width, foot / height, text, size=_FOOTER, color="0.2")
+    elif items:
         last.annotate(
-            "\n".join(footer),
+            "\n".join(wrapped(items, _FOOTER - 1, inches(last)[0])),
             (0, 0),
-            xycoords=("axes fraction", last.xaxis.label),
+            xycoords=("axes fraction", last.xaxis.label if last.axison else "axes fraction"),
             xytext=(0, -4),
             textcoords="offset points",
             va="top",
@@ -138,4 +154,3 @@ def _on_own_axes(drawn: Drawn, frame: Frame, panels: list[Axes]) -> list[Axes]:
             color="0.2",
             annotation_clip=False,
         )
-    return panels

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeGuard, get_args
 
 from .._errors import InputError, quoted, unknown
 
+KINDS = ("curves", "map", "ranking", "grid", "alignment")
 SCALES = ("log", "linear")
 
 
@@ -30,6 +31,7 @@ class Options:
     curves: Annotated[str | None, Help("AXIS", "A curve for each value.", "name")] = None
     panels: Annotated[str | None, Help("AXIS", "A panel for each value.", "name")] = None
     styles: Annotated[str | None, Help("AXIS", "A line style for each value.", "name")] = None
+    kind: Annotated[str | None, Help("KIND", "alignment: a straightedge nomogram.", "text", KINDS)] = None
     difference: Annotated[Sequence[str] | None, Help("A,B", "Method A against B, in percent.", "list")] = None
     select: Annotated[Mapping[str, object] | None, Help("AXIS=VALUE[,...]", "Fix an axis.", "table")] = None
     case: Annotated[Mapping[str, object] | None, Help("NAME=VALUE", "A worked case's input.", "table")] = None

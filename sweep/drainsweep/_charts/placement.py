@@ -71,6 +71,10 @@ def place(dataset: xr.Dataset, options: Options) -> Placement:
     dataset = _with_numbered_dimensions(dataset)
     _check_names(dataset, options)
     display.check(dataset)
+    if options.kind == "alignment" and options.z is None and options.curves is not None:
+        options = replace(
+            options, y=options.curves, z=options.y, curves=None
+        )  # it was asked for as curves are
     dataset = selected(dataset, options.select or {}, display)
     x, y, value = _variables(dataset, options, display)
     roles = assign_roles(dataset, options, display, x, y)
@@ -119,19 +123,23 @@ def _variables(dataset: xr.Dataset, options: Options, display: Display) -> tuple
 
 
 def _kind(dataset: xr.Dataset, options: Options, display: Display, x: str, y: str) -> str:
-    over_numbers = display.shown(dataset[x]).numeric and display.shown(dataset[y]).numeric
-    if options.z is None:
-        return "curves" if over_numbers else "ranking"
-    if not over_numbers:
-        return "grid"
-    if min(dataset.sizes[x], dataset.sizes[y]) < 2:
-        raise InputError(f"a map needs at least two values of {x} and of {y}.")
-    return "map"
+    """Numbers can be drawn as names are, but only when that is asked for."""
+    if display.shown(dataset[x]).numeric and display.shown(dataset[y]).numeric:
+        possible = ["map", "alignment", "grid"] if options.z else ["curves", "ranking"]
+    else:
+        possible = ["grid"] if options.z else ["ranking"]
+    kind = options.kind or possible[0]
+    if kind not in possible:
+        given = listed([x, y, options.z] if options.z else [x, y])
+        raise InputError(f"with {given}, kind can be {listed(possible, 'or')}, but not {kind}.")
+    if kind in ("map", "alignment") and min(dataset.sizes[x], dataset.sizes[y]) < 2:
+        raise InputError(f"the chart needs at least two values of {x} and of {y}.")
+    return kind
 
 
 def _check_case(placement: Placement, case: Mapping[str, object]) -> None:
     if placement.kind in ("ranking", "grid"):
-        raise InputError("a worked case can be drawn on curves and on maps.")
+        raise InputError("a worked case can be drawn on curves, maps and alignment charts.")
     roles = placement.roles
     axes = [placement.x] if placement.kind == "curves" else [placement.x, placement.y]
     needed = [*axes, roles.curves] if roles.curves else axes

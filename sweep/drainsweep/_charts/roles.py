@@ -56,6 +56,8 @@ def assign_roles(dataset: xr.Dataset, options: Options, display: Display, x: str
 
 
 def _allowed_roles(options: Options) -> tuple[str, ...]:
+    if options.kind == "alignment":
+        return ()
     return ("panels",) if options.z else tuple(_MOST)
 
 
@@ -66,6 +68,10 @@ def _asked_for(dataset: xr.Dataset, options: Options, x: str, y: str) -> tuple[l
     axes = [name for name in (x, y) if name in dataset.dims]
     along = axes if options.z else axes[:1]
     choices = f"The axes are {listed(dataset.dims) or 'none'}."
+    if options.kind == "alignment" and (options.z is None or len(along) < 2 or roles):
+        raise InputError(
+            f"an alignment chart takes two axes as x and y, an output as z, and the rest in select. {choices}"
+        )
     if options.z and (len(along) < 2 or roles.keys() - _allowed_roles(options)):
         raise InputError(f"a map takes two axes as x and y, and may have panels. {choices}")
     taken = [*along, *roles.values()]
