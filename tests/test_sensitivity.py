@@ -1,3 +1,9 @@
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +13,7 @@ from scipy import stats
 
 import drainsweep as dsw
 from drainsweep._sensitivity import estimators
+from drainsweep._sensitivity.cases import Cases
 from helpers import BACKFLOW, EXAMPLE, INVALID_INPUT, close, points, solved, without
 
 pytestmark = pytest.mark.filterwarnings("ignore:the sample is too small")
@@ -26,7 +33,7 @@ def ishigami(shares):
 
 
 def test_ishigami_indices():
-    found = estimators.sobol_indices(ishigami(estimators.design(3, 2**15, 0))[None], 0.95)
+    found = estimators.sobol_indices(ishigami(estimators.design(estimators.base_shares(3, 2**15, 0)))[None], 0.95)
     close([found.first_order[0], found.total_order[0]], [FIRST, TOTAL], 0, atol=2e-3)
 
 
@@ -114,6 +121,42 @@ def test_a_constant_output_and_a_small_sample_are_reported():
     assert "too small to rank the inputs of margin" in messages
     assert found.constant.all("site").values.tolist() == [True, False]
     assert found.first_order.sel(output="V_tr").isnull().all()
+
+
+def test_a_wide_first_order_interval_is_reported():
+    with pytest.warns(dsw.InputWarning, match="too small"):
+        found = dsw.sensitivity("pipe", outputs="margin", factors={"E": {"lognormal": [1, 2]}}, **EXAMPLE)
+    assert (found.first_order_high - found.first_order > 0.15).all()
+    assert found.unranked.all()
+
+
+def test_evaluating_in_steps_changes_nothing(monkeypatch):
+    whole = dsw.sensitivity("pipe", "full", outputs="margin", samples=256, **VARIED, **SITES)
+    monkeypatch.setattr("drainsweep._sensitivity.cases._MOST_POINTS_AT_ONCE", 100)
+    in_steps = dsw.sensitivity("pipe", "full", outputs="margin", samples=256, **VARIED, **SITES)
+    xr.testing.assert_identical(in_steps, whole)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")
+def test_ctrl_c_ends_the_task_in_hand(monkeypatch):
+    steps, evaluate, interrupted = [], Cases._evaluate, threading.Event()
+
+    def interrupting(*arguments):
+        steps.append(arguments)
+        if len(steps) == 1:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            interrupted.wait(60)
+        return evaluate(*arguments)
+
+    monkeypatch.setattr(Cases, "_evaluate", interrupting)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    sites = EXAMPLE | {"length": points(np.linspace(50, 500, 1000))}
+    with ThreadPoolExecutor(1) as pool, dask.config.set(pool=pool):
+        with pytest.raises(KeyboardInterrupt):
+            dsw.sensitivity("pipe", outputs="margin", chunks=1000, **VARIED, **sites)
+        interrupted.set()
+    signal.signal(signal.SIGINT, handler)
+    assert len(steps) == 1
 
 
 def test_the_unknown_of_a_design_can_be_studied():

@@ -6,7 +6,7 @@ import uuid
 
 import numpy as np
 
-from drainkernels.simd.compile import source_hash
+from drainkernels import source_hash
 from drainkernels.status import MEANINGS
 
 from .._inputs import LARGEST_COPIED

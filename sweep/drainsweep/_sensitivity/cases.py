@@ -1,11 +1,10 @@
 """Evaluates a model at samples around each case: one site, or one point of the inputs' own axes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
@@ -15,6 +14,22 @@ from . import estimators
 from .estimators import Floats
 
 _STEP = 1e-4  # in the logarithm: truncation and the solvers' error both stay near 1e-7
+_MOST_POINTS_AT_ONCE = 2**18  # fewer, and Python's overhead shows; more, and the cache overflows
+_LONGEST_STEP, _ESTIMATING = 5e7, 8.0  # nanoseconds: between two looks for Ctrl-C, and for each evaluation
+
+
+class Stop:
+    """Ends the tasks that threads have in hand. Python would otherwise wait for them after Ctrl-C."""
+
+    wanted = False
+
+    def check(self) -> None:
+        if self.wanted:
+            raise CancelledError
+
+
+def joined(parts: Sequence[Block], axis: int = 0) -> Block:
+    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,30 @@ class Cases:
     judged_by: str | None
     confidence: float
     levels: Floats
+
+    @property
+    def samples(self) -> int:
+        """Evaluations for each case."""
+        return next(iter(self.draws.values())).size
+
+    @property
+    def cost(self) -> float:
+        """Nanoseconds for one evaluation."""
+        return _ESTIMATING + sum(node.cost for node in self.plan.nodes if "sample" in node.dims)
+
+    @property
+    def points_at_once(self) -> int:
+        return max(1, min(_MOST_POINTS_AT_ONCE, int(_LONGEST_STEP / self.cost)))
+
+    def _evaluate_in_steps(
+        self, method: int, cases: slice, varied: Mapping[str, Floats], stop: Stop
+    ) -> Block:
+        parts = []
+        for first in range(0, self.samples, self.points_at_once):
+            stop.check()
+            part = {name: values[:, first : first + self.points_at_once] for name, values in varied.items()}
+            parts.append(self._evaluate(method, cases, part))
+        return parts[0] if len(parts) == 1 else joined(parts, axis=1)
 
     def _evaluate(self, method: int, cases: slice, varied: Mapping[str, Floats]) -> Block:
         """Outputs and status by case and sample. A stage that no parameter reaches runs once per case."""
@@ -82,22 +121,23 @@ class Cases:
             **{f"own_{name}": array[:, 0].copy() for name, array in found.items()},
         }
 
-    def study(self, method: int, cases: slice) -> dict[str, NDArray[Any]]:
+    def study(self, method: int, cases: slice, stop: Stop) -> Block:
         """The samples' statistics, by case and then, where it applies, by output."""
         varied = {
             name: self._own(name, cases) * draws if name in self.scaled else draws[None]
             for name, draws in self.draws.items()
         }
-        found = self._evaluate(method, cases, varied)
+        found = self._evaluate_in_steps(method, cases, varied, stop)
         shape = (cases.stop - cases.start, len(self.draws) + 2, -1)
         status = found["status"]
         failed = (status != OK) & (status != EXTRAPOLATED)
         values = [found[name].reshape(shape) for name in self.outputs]
-        indices = [vars(estimators.sobol_indices(output, self.confidence)) for output in values]
-        result = {key: np.stack([output[key] for output in indices], axis=1) for key in indices[0]}
-        result["quantiles"] = np.stack(
-            [estimators.quantiles(output, self.levels) for output in values], axis=1
-        )
+        by_output = []
+        for output in values:
+            stop.check()
+            indices = estimators.sobol_indices(output, self.confidence)
+            by_output.append({**vars(indices), "quantiles": estimators.quantiles(output, self.levels)})
+        result = {key: np.stack([output[key] for output in by_output], axis=1) for key in by_output[0]}
         result["failed_samples"] = np.count_nonzero(failed, axis=1)
         result["sample_status"] = gravest(status, axis=1)
         if self.judged_by:

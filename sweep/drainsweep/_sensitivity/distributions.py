@@ -19,6 +19,7 @@ KINDS = {
     "lognormal": "[median, standard deviation of the natural logarithm]",
     "triangular": "[low, mode, high]",
 }
+_SHARES_AT_ONCE = 2**14  # some of SciPy's inverses are slow, and deaf to Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ class Distribution:
 
     def quantiles(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
         inverse = getattr(self.frozen, "ppf", None) or self.frozen.icdf
-        return np.ascontiguousarray(inverse(shares), dtype=np.float64)
+        if shares.size <= _SHARES_AT_ONCE:
+            return np.ascontiguousarray(inverse(shares), dtype=np.float64)
+        parts = np.array_split(shares, math.ceil(shares.size / _SHARES_AT_ONCE))
+        return np.concatenate([self.quantiles(part) for part in parts])
 
 
 def read_distribution(given: Any, unit: str) -> Distribution:

@@ -10,15 +10,20 @@ from scipy.stats import qmc
 Floats = NDArray[np.float64]
 
 
-def design(parameters: int, samples: int, seed: int) -> Floats:
-    """Shares in (0, 1), by parameter, matrix and sample: the matrices A, B, then A with each column of B."""
+def base_shares(parameters: int, samples: int, seed: int) -> Floats:
+    """Shares in (0, 1), by parameter, matrix (A and B) and sample."""
     points = qmc.Sobol(2 * parameters, bits=30, rng=seed).random_base2(samples.bit_length() - 1).T
     points += 2.0**-31  # the middle of its cell: a share of exactly 0 has no normal quantile
-    shares = np.repeat(points[:parameters, None], parameters + 2, axis=1)
-    shares[:, 1] = points[parameters:]
-    for column in range(parameters):
-        shares[column, 2 + column] = points[parameters + column]
-    return shares
+    return np.stack([points[:parameters], points[parameters:]], axis=1)
+
+
+def design(base: Floats) -> Floats:
+    """From the matrices A and B to all of them: A, B, then A with each column of B."""
+    matrices = np.repeat(base[:, :1], len(base) + 2, axis=1)
+    matrices[:, 1] = base[:, 1]
+    for column in range(len(base)):
+        matrices[column, 2 + column] = base[column, 1]
+    return matrices
 
 
 @dataclass
@@ -72,15 +77,18 @@ def sobol_indices(values: Floats, confidence: float) -> Indices:
 def quantiles(values: Floats, levels: Floats) -> Floats:
     """By case and level, among the samples of A and B that have a value; linear between ranks."""
     ordered = np.sort(values[:, :2].reshape(len(values), -1), axis=-1)  # NaN goes last
-    known = np.count_nonzero(ordered == ordered, axis=-1)[:, None]
+    known = np.count_nonzero(~np.isnan(ordered), axis=-1)[:, None]
     rank = levels * np.maximum(known - 1, 0)
     below, above = (np.take_along_axis(ordered, way(rank).astype(int), -1) for way in (np.floor, np.ceil))
     return np.asarray(below + (above - below) * (rank % 1))
 
 
-def unranked(total_order: Floats, error: Floats) -> NDArray[np.bool_]:
-    """Cases whose two leading parameters cannot be told apart, or whose intervals are wider than ±0.15."""
+def unranked(total_order: Floats, total_error: Floats, first_error: Floats) -> NDArray[np.bool_]:
+    """Cases whose two leading parameters cannot be told apart, or with any interval wider than ±0.15."""
+    wide = np.asarray((np.maximum(total_error, first_error) > 0.15).any(axis=-1))
+    if total_order.shape[-1] == 1:
+        return wide
     order = np.argsort(-total_order, axis=-1)[..., :2]
-    leading, errors = np.take_along_axis(total_order, order, -1), np.take_along_axis(error, order, -1)
-    tied = leading[..., 0] - leading[..., -1] < np.hypot(errors[..., 0], errors[..., -1])
-    return np.asarray((tied & (total_order.shape[-1] > 1)) | (error > 0.15).any(axis=-1))
+    leading, errors = np.take_along_axis(total_order, order, -1), np.take_along_axis(total_error, order, -1)
+    tied = leading[..., 0] - leading[..., 1] < np.hypot(errors[..., 0], errors[..., 1])
+    return np.asarray(tied | wide)

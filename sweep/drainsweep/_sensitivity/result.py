@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from drainkernels.status import INVALID_INPUT
 
 from .._engine.describe import status_attributes
+from .._engine.plan import Block
 from .._engine.request import Request
 from .._errors import listed, warn
 from .._quantities import QUANTITIES
@@ -36,19 +37,21 @@ _STATISTICS = {
 RESERVED = {*_STATISTICS, "output", "parameter", "quantile", "sample_status", "case", "sample"}
 
 
-def assemble(
-    request: Request, cases: Cases, found: dict[str, Any], attributes: Mapping[str, Any]
-) -> xr.Dataset:
+def assemble(request: Request, cases: Cases, found: Block, attributes: Mapping[str, object]) -> xr.Dataset:
     """`found` has the methods and cases along its first dimension."""
     invalid = found["own_status"] == INVALID_INPUT
     for index in ("first_order", "total_order"):
         found[f"{index}_low"] = found[index] - found[f"{index}_error"]
         found[f"{index}_high"] = found[index] + found[f"{index}_error"]
-    found["unranked"] = estimators.unranked(found["total_order"], found["total_order_error"])
+    found["unranked"] = estimators.unranked(
+        found["total_order"], found["total_order_error"], found["first_order_error"]
+    )
     if "probability_effective" in found:
         found["probability_effective"][invalid] = np.nan
 
-    def variable(values: Any, dims: tuple[str, ...], described: Mapping[str, Any]) -> Variable:
+    def variable(
+        values: NDArray[np.generic], dims: tuple[str, ...], described: Mapping[str, object]
+    ) -> Variable:
         values = np.moveaxis(values, 0, -1).reshape((*values.shape[1:], *request.dims.values()))
         return xr.Variable((*dims, *request.dims), values, dict(described))
 
@@ -73,7 +76,7 @@ def assemble(
     return without_false_claim(xr.Dataset(variables, coordinates, dict(attributes)))
 
 
-def blank_statistics(request: Request, cases: Cases) -> dict[str, Any]:
+def blank_statistics(request: Request, cases: Cases) -> Block:
     """Zeros in the shapes that `assemble` takes."""
     sizes = {"output": len(cases.outputs), "parameter": len(cases.draws), "quantile": len(cases.levels)}
     dims = {

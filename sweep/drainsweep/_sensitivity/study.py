@@ -1,35 +1,28 @@
 """`drainsweep.sensitivity`."""
 
-import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-import dask
-import dask.callbacks
-import dask.threaded
 import numpy as np
 import xarray as xr
-from dask.task_spec import DataNode, Task, TaskRef
 
 from .._engine.describe import dataset_attributes
 from .._engine.plan import Plan
 from .._engine.request import Request, make_request
 from .._errors import InputError, about, listed, unknown, warn
 from .._inputs import Input, read_input
-from .._memory import reuse_freed_blocks
 from .._models import model_named
 from .._quantities import QUANTITIES
 from . import estimators
 from .cases import Cases
 from .distributions import Distribution, read_distribution
-from .result import RESERVED, assemble, blank_statistics, warn_of_doubts
+from .result import RESERVED
+from .schedule import Study
 
 MOST_SAMPLES, MOST_CASES = 2**20, 2_000_000
-_POINTS_AT_ONCE = 2**18  # fewer, and Python's overhead shows; more, and the cache overflows
-_MOST_TASKS = 64
 
 
 def sensitivity(
@@ -57,64 +50,6 @@ def sensitivity(
     """
     options = (uncertain, factors, outputs, solve_for, sizes, samples, seed, confidence, quantiles, chunks)
     return prepare(model, method, inputs, *options).compute()
-
-
-@dataclass(frozen=True)
-class Study:
-    """A checked study, ready to compute."""
-
-    request: Request
-    cases: Cases
-    attributes: dict[str, Any]
-    chunks: int | None
-
-    @property
-    def count(self) -> int:
-        return math.prod(size for dim, size in self.request.dims.items() if dim != "method")
-
-    @property
-    def evaluations(self) -> int:
-        return self.count * len(self.request.methods) * next(iter(self.cases.draws.values())).size
-
-    @property
-    def spans(self) -> list[tuple[int, slice]]:
-        size = self.chunks or max(self._batch, math.ceil(self.count / _MOST_TASKS))
-        starts = itertools.product(range(len(self.request.methods)), range(0, self.count, size))
-        return [(method, slice(first, min(first + size, self.count))) for method, first in starts]
-
-    @property
-    def _batch(self) -> int:
-        return max(1, _POINTS_AT_ONCE // next(iter(self.cases.draws.values())).size)
-
-    def compute(self, progress: Callable[[int, int], None] | None = None) -> xr.Dataset:
-        name = f"sensitivity-{dask.base.tokenize(self.cases, self.chunks)}"
-        graph: dict[Any, Any] = {name: DataNode(name, self.cases)}
-        keys = [(name, number) for number in range(len(self.spans))]
-        for key, span in zip(keys, self.spans, strict=True):
-            graph[key] = Task(key, _study_span, TaskRef(name), *span, self._batch)
-        finished = itertools.count(1)
-        report = progress or (lambda *_: None)
-        report(0, len(keys))
-        with dask.callbacks.Callback(posttask=lambda *_: report(next(finished), len(keys))):
-            parts = (dask.base.get_scheduler() or dask.threaded.get)(graph, keys)
-        result = assemble(self.request, self.cases, _joined(parts), self.attributes)
-        warn_of_doubts(result, next(iter(self.cases.draws.values())).size)
-        return result
-
-    def preview(self) -> xr.Dataset:
-        """The result's form, with no value computed."""
-        return assemble(self.request, self.cases, blank_statistics(self.request, self.cases), self.attributes)
-
-
-def _joined(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-
-
-def _study_span(cases: Cases, method: int, span: slice, batch: int) -> dict[str, Any]:
-    reuse_freed_blocks()
-    starts = range(span.start, span.stop, batch)
-    sampled = _joined([cases.study(method, slice(first, min(first + batch, span.stop))) for first in starts])
-    return sampled | cases.local(method, span)
 
 
 def prepare(
@@ -158,8 +93,14 @@ def prepare(
         )
 
     parameters = {**replacing, **scaling}
-    shares = estimators.design(len(parameters), int(samples), int(seed))
-    draws = {name: d.quantiles(shares[i].ravel()) for i, (name, d) in enumerate(parameters.items())}
+    shares = estimators.base_shares(len(parameters), int(samples), int(seed))
+    values = np.stack(
+        [
+            d.quantiles(share.ravel()).reshape(2, -1)
+            for d, share in zip(parameters.values(), shares, strict=True)
+        ]
+    )
+    draws = dict(zip(parameters, estimators.design(values).reshape(len(parameters), -1), strict=True))
     own = {
         name: xr.Variable(item.dims, item.values).set_dims(dims).values.ravel() if item.dims else item.values
         for name, item in request.inputs.items()

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from drainkernels.simd.compile import processor_hash
+from drainkernels import processor_hash
 
 from .._typing import Variable
 
