@@ -88,7 +88,7 @@ class NodeLayer(BlockLayer):
 class OutputLayer(BlockLayer):
     def __init__(self, output: Output) -> None:
         self.output, self.source = output, _node_name(output.view, output.home)
-        name = f"{output.name}-{_digest(self.source, output.dims)}"
+        name = f"{output.name}-{digest(self.source, output.dims)}"
         super().__init__(name, output.view.block_counts(output.dims), [self.source])
 
     def task(self, key: Key, position: tuple[int, ...]) -> Task:
@@ -149,15 +149,15 @@ def _refuse_to_join(array: da.Array) -> object:
 
 def _node_name(view: View, number: int) -> str:
     picks = (view.picks[dim] for dim in view.plan.nodes[number].dims)
-    return f"kernels-{_digest(view.token, number, *picks)}"
+    return f"kernels-{digest(view.token, number, *picks)}"
 
 
-def _digest(*parts: object) -> str:
-    digest = hashlib.blake2b(digest_size=16)
+def digest(*parts: object) -> str:
+    hashed = hashlib.blake2b(digest_size=16)
     for part in parts:
         text = part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
-        digest.update(b"%d:" % len(text) + text)
-    return digest.hexdigest()
+        hashed.update(b"%d:" % len(text) + text)
+    return hashed.hexdigest()
 
 
 def _compute_block(plan: Plan, number: int, picks: Mapping[str, Picks], *parents: Block) -> Block:
