@@ -1,0 +1,1 @@
+"""The best of several candidates, such as the cheapest pipe that will do."""
