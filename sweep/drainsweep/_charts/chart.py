@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import matplotlib
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -84,7 +85,8 @@ def draw(dataset: xr.Dataset, options: Options, ax: Axes | Iterable[Axes] | None
         panels = _KINDS[placement.kind](drawn, own_axes)
         figure = panels[0].get_figure(root=True)
         assert figure is not None
-        supply_glyphs(text for part in own_axes or [figure] for text in part.findobj(Text))
+        ours: Sequence[Artist] = [figure] if own_axes is None else own_axes
+        supply_glyphs(text for artist in ours for text in artist.findobj(Text))
     return figure
 
 

@@ -141,7 +141,7 @@ def _readout(axes: Axes, drawn: Drawn, panel: int) -> dict[str, object]:
         for at in np.ndindex(drawn.x.shape[1:3])
     ]
     return {
-        "box": axes.get_position().extents.tolist(),
+        "box": list(axes.get_position().extents),
         "curves": curves,
         "x": scale(drawn.placement.shown(drawn.placement.x), axes.get_xscale(), axes.get_xlim()),
         "y": scale(drawn.shown, axes.get_yscale(), axes.get_ylim()),

@@ -43,9 +43,9 @@ def supply_glyphs(texts: Iterable[Text]) -> None:
         if text.get_parse_math():  # mathtext knows only its own fonts
             text.set_text(_MATH.sub(lambda math: plain_symbol(math[1]), text.get_text()))
     if missing:
-        letters = " ".join(sorted(missing)[:8]) + (" ..." if len(missing) > 8 else "")
+        some = " ".join(sorted(missing)[:8]) + (" ..." if len(missing) > 8 else "")
         warn(
-            f"no installed font has the glyphs {letters}, so PNG and PDF show boxes for them; "
+            f"no installed font has the glyphs {some}, so PNG and PDF show boxes for them; "
             "SVG and the report keep the text. Install a font that has them, such as one of Noto's."
         )
 

@@ -23,7 +23,7 @@ class Label:
 
 
 def place_labels(axes: Axes, labels: list[Label], size: float = 8.5) -> None:
-    lines = [_even(axes.transData.transform(label.points), axes.bbox.extents) for label in labels]
+    lines = [_even(axes.transData.transform(label.points), _frame(axes)) for label in labels]
     boxes: list[Points] = []
     centres: list[tuple[str, Points]] = []
     # Short lines have the fewest choices, so they choose first.
@@ -47,7 +47,7 @@ def _place(
     """Writes one label, and returns the box that it takes, in pixels."""
     text = _written(axes, label, size)
     half = np.array(text.get_window_extent().size) / 2 + 2
-    spot = _on_line(line, half, others, boxes, axes.bbox.extents, may_lead=not label.may_cross)
+    spot = _on_line(line, half, others, boxes, _frame(axes), may_lead=not label.may_cross)
     if spot is None and label.optional:
         text.remove()
         return None
@@ -76,6 +76,10 @@ def _written(axes: Axes, label: Label, size: float) -> Text:
         bbox=_BOX,
         zorder=6,
     )
+
+
+def _frame(axes: Axes) -> Points:
+    return np.array(axes.bbox.extents)
 
 
 def _even(pixels: Points, frame: Points) -> Points:
@@ -145,7 +149,7 @@ def _aside(
     axes: Axes, anchor: Points, half: Points, others: Points, boxes: list[Points], colour: str
 ) -> Points:
     """A free place near the line that hides little of the others, with a leader to it."""
-    frame = axes.bbox.extents
+    frame = _frame(axes)
     steps = (np.linspace(frame[k], frame[k + 2], 45) for k in (0, 1))
     grid = np.stack(np.meshgrid(*steps), -1).reshape(-1, 2)
     free = _is_free(grid, half[None], boxes, frame) & (np.abs(grid - anchor) > half + 8).any(axis=1)

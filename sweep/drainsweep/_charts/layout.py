@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
@@ -125,8 +126,9 @@ def _on_own_axes(drawn: Drawn, frame: Frame, panels: list[Axes]) -> list[Axes]:
     first = panels[0]
     if title := "\n".join(_title_lines(drawn, inches(first)[0])):
         if drawn.placement.roles.panels:
-            above = {"xycoords": first.title, "xytext": (0, 4), "textcoords": "offset points"}
-            first.annotate(title, (0.5, 1), ha="center", va="bottom", size=_TITLE, parse_math=False, **above)
+            first.annotate(
+                title, (0.5, 1.3), xycoords=first.title, ha="center", size=_TITLE, parse_math=False
+            )
         else:
             first.set_title(title, size=_TITLE, parse_math=False)
     if frame.legend:
@@ -138,7 +140,7 @@ def write_footer(drawn: Drawn, notes: Sequence[str], panels: list[Axes], is_own:
     """At the foot of the sheet, or under the last of the user's axes."""
     items, last = footer_items(drawn.placement, notes), panels[-1]
     if not is_own:
-        width, height = last.figure.bbox.size / last.figure.dpi
+        width, height = np.array(last.figure.bbox.size) / last.figure.dpi
         for line, text in enumerate(reversed(wrapped(items, _FOOTER, width - 0.4))):
             foot = _EDGE + _FOOTER_LINE * line
             last.figure.text(0.2 / width, foot / height, text, size=_FOOTER, color="0.2")

@@ -1,5 +1,6 @@
 """Gives each dimension of a result its role: to run along the chart, or to make curves, styles or panels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import xarray as xr
@@ -99,7 +100,9 @@ def _check_counts(dataset: xr.Dataset, roles: dict[str, str]) -> None:
             )
 
 
-def _unplaced(dataset: xr.Dataset, free: list[str], open_roles: list[str], display: Display) -> InputError:
+def _unplaced(
+    dataset: xr.Dataset, free: list[str], open_roles: Sequence[str], display: Display
+) -> InputError:
     dim, *others = free
     values = [as_typed(dataset[dim], value, display) for value in dataset[dim].values[:8]]
     if dataset.sizes[dim] > len(values):
