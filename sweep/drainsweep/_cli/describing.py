@@ -1,10 +1,10 @@
 """`drainsweep models`, from the models' own records. The docs' tables come from the same rows."""
 
-from .._columns import aligned
 from .._errors import listed
 from .._models import MODELS, model_named
 from .._models.records import Model
 from .._study.bundled import bundled_configs
+from .._terminal import aligned
 from .._units import pretty
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import typer
 
-from .._columns import aligned
 from .._errors import listed, readable_size
 from .._study.run import Summary, run
+from .._terminal import aligned
 from .text import duration
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from drainkernels.status import MEANINGS
 
-from .._columns import aligned
 from .._engine.recipe import check_names
 from .._engine.sweep import sweep
 from .._models import model_named
 from .._quantities import QUANTITIES
+from .._terminal import aligned
 from .._units import convert, pretty
 from .text import read_list, read_pairs
 

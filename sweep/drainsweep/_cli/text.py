@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from .._columns import aligned as aligned
 from .._errors import InputError
 
 _NUMBER = re.compile(r"[\s.,+−-]*[\d¼-¾⅐-⅞](?:[\s.,/-]?[\d¼-¾⅐-⅞])*\.?(?:[eE][+-]?\d+)?")
