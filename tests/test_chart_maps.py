@@ -59,3 +59,14 @@ def test_the_edge_of_a_region_is_smooth_and_true(distance):
     assert np.abs(distance(*edge.T)).max() < 0.5 * STEPS[1]
     points = np.stack(np.meshgrid(STEPS, STEPS, indexing="ij"), axis=-1)[1:-1, 1:-1]
     assert (outline.contains_points(points.reshape(-1, 2)) == inside[1:-1, 1:-1].ravel()).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_formula_may_span_every_decade():
+    result = xr.DataArray(
+        np.outer(10 ** np.linspace(-290, 290, 81), STEPS + 1), {"a": STEPS, "b": STEPS}, name="z"
+    )
+    assert dsw.chart(result, "a", "z", select={"b": 0}).axes[0].get_yscale() == "log"
+    assert contour_sets(dsw.chart(result, "a", "b", z="z"))
+    with pytest.raises(dsw.InputError, match=r"beyond 1e\+300"):
+        dsw.chart(result * 1e17, "a", "z", select={"b": 0})

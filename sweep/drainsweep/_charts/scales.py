@@ -12,10 +12,11 @@ from .._display import Language
 from .._errors import InputError
 from .data import Floats
 
+_LARGEST = 1e300  # a margin beyond it would overflow
 _FINE = (*np.arange(1, 2, 0.1), *np.arange(2, 5, 0.2), *np.arange(5, 10, 0.5))
 _MEDIUM = (*np.arange(1, 2, 0.2), *np.arange(2, 5, 0.5), *range(5, 10))
 # Mantissas to rule, by the least inches to a decade; and to label, by the most decades.
-_RULED = ((2.2, _FINE), (0.9, _MEDIUM), (0.0, tuple(range(1, 10))))
+_RULED = ((2.2, _FINE), (0.9, _MEDIUM), (0.15, tuple(range(1, 10))), (0.0, (1,)))
 _LABELLED = ((0.9, (1, 1.5, 2, 3, 4, 5, 6, 8)), (1.7, (1, 2, 3, 5, 7)), (3.6, (1, 2, 5)), (math.inf, (1,)))
 
 
@@ -24,6 +25,8 @@ def choose_scale(
 ) -> str:
     """Logarithmic for values that span decades, unless they are an evenly spaced axis."""
     finite = np.unique(values[np.isfinite(values)])
+    if finite.size and np.abs(finite).max() > _LARGEST:
+        raise InputError(f"values beyond {_LARGEST:g} cannot be drawn. Select a part without them.")
     if wanted == "log" and finite.size and finite[-1] <= 0:
         raise InputError("a log scale needs values above 0. Use a linear scale.")
     if wanted or finite.size < 2 or finite[0] <= 0:
@@ -36,7 +39,7 @@ def choose_scale(
 
 
 def limits(values: Floats, scale: str, tight: bool) -> tuple[float, float]:
-    finite = values[np.isfinite(values) & ((values > 0) | (scale == "linear"))]
+    finite = values[np.isfinite(values) & ((values > 1 / _LARGEST) | (scale == "linear"))]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (1.0, 10.0)
     if high - low <= 1e-9 * abs(high):
         low, high = (low - 0.1 * abs(low), high + 0.1 * abs(high)) if high else (-1.0, 1.0)
@@ -49,6 +52,10 @@ def limits(values: Floats, scale: str, tight: bool) -> tuple[float, float]:
     return float(ticks[0]), float(ticks[-1])
 
 
+def _decades(low: float, high: float) -> float:
+    return math.log10(high) - math.log10(low)
+
+
 def log_values(low: float, high: float, mantissas: Iterable[float]) -> Floats:
     decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     values = np.outer(decades, list(mantissas)).ravel()
@@ -58,7 +65,7 @@ def log_values(low: float, high: float, mantissas: Iterable[float]) -> Floats:
 def round_values(low: float, high: float, scale: str, most: int = 10) -> Floats:
     """Values to label between two limits."""
     if scale == "log" and high > 2.5 * low:
-        decades = math.log10(high / low) * 10 / most
+        decades = _decades(low, high) * 10 / most
         values = log_values(low, high, next(mantissas for span, mantissas in _LABELLED if decades <= span))
         return values[:: math.ceil(values.size / (most + 2))]
     values = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
@@ -101,7 +108,7 @@ def _most_numbers(which: str, inches: float) -> int:
 
 def _minor_values(low: float, high: float, scale: str, major: Floats, inches: float) -> Floats:
     if scale == "log" and high > 2.5 * low:
-        per_decade = inches / math.log10(high / low)
+        per_decade = inches / _decades(low, high)
         return log_values(low, high, next(mantissas for least, mantissas in _RULED if per_decade > least))
     if major.size < 2:
         return major
