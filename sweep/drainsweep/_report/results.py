@@ -1,8 +1,8 @@
 """The tables of answers: by site or by point, and a sensitivity study's ranking."""
 
 import itertools
-import json
 import math
+from collections.abc import Hashable
 
 import numpy as np
 import xarray as xr
@@ -12,7 +12,7 @@ from drainkernels.status import gravest
 from .._display import Display
 from .._lazy.compute import compute
 from .._lazy.select import select
-from .._quantities import QUANTITIES
+from .._storage.columns import answers_first
 from .tables import MOST_ROWS, Column, Table, cells_of, column_of, cut_short
 
 _MOST_PER_SITE = 8  # rows
@@ -73,18 +73,9 @@ def _with_own_verdict(dataset: xr.Dataset, dims: list[str]) -> xr.Dataset:
     return dataset.assign(status=status, why=why)
 
 
-def _in_order(dataset: xr.Dataset) -> list[str]:
-    """The verdict, what was chosen or solved for, the physical values, and the relative ones."""
-    unknown = json.loads(dataset.attrs.get("drainsweep_spec", "{}")).get("solve_for")
-    outputs = [str(name) for name in dataset.data_vars]
-    chosen = itertools.takewhile(lambda name: dataset[name].dtype.kind in "OU", outputs)
-    solved = [name for name in (f"{unknown}_selected", unknown) if name in outputs]
+def _in_order(dataset: xr.Dataset) -> list[Hashable]:
     verdict = [name for name in _VERDICT if name in dataset.variables]
-    return list(dict.fromkeys([*verdict, *chosen, *solved, *sorted(outputs, key=_is_relative)]))
-
-
-def _is_relative(name: str) -> bool:
-    return name in QUANTITIES and QUANTITIES[name].display_unit == "1" and QUANTITIES[name].threshold is None
+    return list(dict.fromkeys([*verdict, *answers_first(dataset)]))
 
 
 def ranking_table(dataset: xr.Dataset, display: Display) -> Table | None:
