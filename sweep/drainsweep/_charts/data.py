@@ -34,7 +34,7 @@ class Boundary:
 class Drawn:
     """Arrays by panel, style, curve and the dimensions along which the chart runs, in the units shown.
 
-    In a ranking or a grid, `x` and `y` may hold names.
+    In a ranking or a grid, `x`, `y` and `chosen` may hold names.
     """
 
     placement: Placement
@@ -46,6 +46,7 @@ class Drawn:
     status: NDArray[np.uint8]
     status_words: list[str]
     boundary: Boundary | None
+    chosen: dict[str, Floats]  # in a ranking of `best`'s winners, what names them
 
     @property
     def display(self) -> Display:
@@ -100,6 +101,7 @@ def load(placement: Placement) -> Drawn:
         status=codes,
         status_words=[placement.display.term(word) for word in status_words(status)],
         boundary=_boundary(loaded[judged], placement, sizes, codes) if judged else None,
+        chosen={name: spread(name) for name in placement.chosen if name in loaded},
     )
 
 
@@ -117,7 +119,8 @@ def _judged(placement: Placement) -> str | None:
 def _computed(placement: Placement, judged: str | None) -> xr.Dataset:
     """The variables that are drawn, at the points that are drawn, in ascending order."""
     dataset = select(placement.dataset, _points(placement))
-    wanted = (placement.value, placement.x, placement.y, judged, "status")
+    chosen = placement.chosen if placement.kind == "ranking" else []
+    wanted = (placement.value, placement.x, placement.y, judged, "status", *chosen)
     names = [name for name in wanted if name in dataset.variables and name not in dataset.dims]
     loaded = compute(xr.Dataset({name: dataset[name].variable for name in names}))
     loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in _placed(placement)})

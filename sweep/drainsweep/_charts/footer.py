@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from .._display import Display, without_math
+from .._display import Display, one_line, without_math
 from .placement import Placement
 
 _FIXED_BY_NAME = ("site", "output", "parameter", "quantile")
@@ -26,7 +26,7 @@ def _words(sentences: Sequence[str]) -> list[str]:
 
 
 def origin_of(dataset: xr.Dataset, display: Display, methods: Sequence[str] | None = None) -> list[str]:
-    """Sentences that name the model, the methods if it has any, and the unknown."""
+    """Sentences that name the model, the methods if it has any, the unknown and the rule of a choice."""
     spec = json.loads(dataset.attrs.get("drainsweep_spec", "{}"))
     if methods is None:
         stated = dataset["method"].values if "method" in dataset.coords else spec.get("method") or []
@@ -38,7 +38,23 @@ def origin_of(dataset: xr.Dataset, display: Display, methods: Sequence[str] | No
         sentences.append(display.text("Method: {names}.", names=names))
     if spec.get("solve_for"):
         sentences.append(display.text("Solved for {name}.", name=display.caption(spec["solve_for"])))
+    if "drainsweep_best" in dataset.attrs:
+        sentences += _rule_of_choice(json.loads(dataset.attrs["drainsweep_best"]), display)
     return sentences
+
+
+def _rule_of_choice(rule: dict[str, str], display: Display) -> list[str]:
+    over = ", ".join(map(display.caption, rule["over"]))
+    if "least" in rule:
+        chosen = display.text(
+            "Chosen by the least {what}: {over}.", what=display.caption(rule["least"]), over=over
+        )
+    else:
+        what = display.caption(rule["greatest"])
+        chosen = display.text("Chosen by the greatest {what}: {over}.", what=what, over=over)
+    if "require" not in rule:
+        return [chosen]
+    return [chosen, display.text("Required, in SI: {condition}.", condition=one_line(rule["require"], 200))]
 
 
 def _fixed_values(placement: Placement) -> list[str]:

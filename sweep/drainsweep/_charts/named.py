@@ -9,6 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from .._display import one_line
 from . import scales
 from .data import Drawn, Floats
 from .layout import Frame, inches, panel_size, set_out
@@ -99,15 +100,48 @@ def _ranking_notes(drawn: Drawn) -> list[str]:
 
 
 def _draw_rows(axes: Axes, drawn: Drawn, panel: int, order: NDArray[np.intp]) -> None:
-    """A row without a value shows its status."""
     values = drawn.value[panel][..., order]
     for index, at in enumerate(np.ndindex(values.shape[:2])):
         axes.plot(values[at], np.arange(order.size), zorder=3, clip_on=False, **_marker(index))
-    for row in np.flatnonzero(np.isnan(values).all(axis=(0, 1))):
-        code = drawn.status[panel, 0, 0, order[row]]
-        word = drawn.status_words[code] if code else drawn.display.text("no value")
-        text = axes.text(0.01, float(row), word, size=8, style="italic", va="center", parse_math=False)
-        text.set(transform=axes.get_yaxis_transform(), backgroundcolor="white")
+    for row, index in enumerate(order):
+        if remark := _remark(drawn, panel, index):
+            _write_beside(axes, remark, row, values[..., row])
+
+
+def _remark(drawn: Drawn, panel: int, index: int) -> str:
+    """A row's winners, and its statuses other than `ok`."""
+    words = [
+        word
+        for name, winners in drawn.chosen.items()
+        for word in _names(
+            drawn, name, winners[panel, ..., index][np.isfinite(drawn.value[panel, ..., index])]
+        )
+    ]
+    words += [drawn.status_words[code] for code in drawn.status[panel, ..., index].ravel() if code]
+    if not words and np.isnan(drawn.value[panel, ..., index]).all():
+        return drawn.display.text("no value")
+    return one_line(drawn.display.language.separator.join(dict.fromkeys(words)), 60)
+
+
+def _write_beside(axes: Axes, remark: str, row: int, values: Floats) -> None:
+    """On the side of the row's points that has more room."""
+    points = [(value, row) for value in values[np.isfinite(values)]]
+    shares = [(axes.transData + axes.transAxes.inverted()).transform(point)[0] for point in points]
+    left, right = np.clip([min(shares, default=0), max(shares, default=0)], 0, 1)
+    is_before = left > 1 - right
+    axes.annotate(
+        remark,
+        (left if is_before else right, row),
+        xycoords=axes.get_yaxis_transform(),
+        xytext=(-8 if is_before else 8, 0),
+        textcoords="offset points",
+        ha="right" if is_before else "left",
+        va="center",
+        size=8,
+        style="italic",
+        parse_math=False,
+        bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+    )
 
 
 def draw_grid(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:

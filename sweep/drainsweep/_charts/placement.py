@@ -1,6 +1,7 @@
 """Decides what a chart draws, and how. It reads coordinates only, so it can check a chart before
 anything is computed."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -12,8 +13,7 @@ from .._display import Display, Shown, one_line
 from .._errors import InputError, listed, unknown
 from .._lazy.select import select
 from .lettering import fit_to_draw
-from .options import HELP
-from .options import Options as Options
+from .options import HELP, Options
 from .roles import Roles, assign_roles, spanned
 from .selection import one_value, position, selected
 
@@ -52,6 +52,13 @@ class Placement:
         if name in ("output", "parameter"):
             return one_line(self.display.caption(str(value)))
         return self.shown(name).word(value)
+
+    @property
+    def chosen(self) -> list[str]:
+        """In a result of `best`, the variables that name the winner at each point of the value."""
+        over = json.loads(self.dataset.attrs.get("drainsweep_best", "{}")).get("over", ())
+        names = [name for name in over if name in self.dataset and name not in (self.x, self.value)]
+        return [name for name in names if set(self.dataset[name].dims) <= set(self.roles.dims)]
 
     def levels(self) -> NDArray[np.float64] | None:
         """The contours asked for, in the unit shown; a difference is in percent."""

@@ -79,10 +79,12 @@ def cells_of(array: xr.DataArray, values: Iterable[object], display: Display) ->
         return [display.term(str(value)) for value in values]
     if not shown.numeric:
         return [str(value) for value in values]
-    # Counts, and users' own labels, like a map coordinate, keep every digit.
-    is_label = array.name in array.coords and "units" not in array.attrs
-    digits = 15 if is_label or (array.dtype.kind != "f" and shown.unit == "1") else 4
     numbers = shown.convert(np.array(values))
+    # Counts, and users' own labels, like a map coordinate or a part number, keep every digit.
+    is_label = "units" not in array.attrs and (
+        array.name in array.coords or not (np.floor(numbers) < numbers).any()
+    )
+    digits = 15 if is_label or (array.dtype.kind != "f" and shown.unit == "1") else 4
     return ["–" if np.isnan(number) else display.number(number, digits) for number in numbers]
 
 

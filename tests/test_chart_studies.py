@@ -1,0 +1,48 @@
+"""Charts and reports of catalogues, choices, slopes, formulas and targets."""
+
+import pytest
+import xarray as xr
+from matplotlib.text import Text
+
+import drainsweep as dsw
+from drainsweep._best.choice import best
+from helpers import EXAMPLE, close, solved
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.fixture(scope="module")
+def offers():
+    length = xr.DataArray([100, 400, 5000], {"site": ["short", "middling", "endless"]}, "site")
+    diameter = xr.DataArray([0.05, 0.1, 0.2], {"product": ["PE 50", "$PE$ 100", "PE 200"]}, "product")
+    return solved("pipe", "full", **EXAMPLE | {"length": length, "diameter": diameter})
+
+
+def test_a_catalogue_is_charted_by_name_or_by_its_numbers(offers):
+    assert "product: PE 50" in words(dsw.chart(offers, "site", "margin", select={"product": "PE 50"}))
+    points = dsw.chart(offers, "diameter", "margin", "site").axes[0].lines[0]
+    close(points.get_xdata(), [50, 100, 200], 1e-12)
+    assert points.get_linestyle() == "None"
+
+
+def test_a_ranking_of_choices_names_each_winner(offers, tmp_path):
+    choice = best(offers, "product", least="diameter", require="margin >= 1")
+    figure = dsw.chart(choice, "site", "diameter")
+    names = [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    remarks = {names[text.xy[1]]: text.get_text() for text in figure.axes[0].texts}
+    assert remarks == {"short": "PE 50", "middling": "$PE$ 100", "endless": "no_solution"}
+    assert "Chosen by the least diameter: product. Required, in SI: margin >= 1." in words(figure)
+    assert "$PE$ 100</td>" in dsw.report(choice, tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_quantiles_take_their_outputs_unit():
+    variables = {
+        "length": ((), 100.0, {"units": "m", "long_name": "length"}),
+        "quantiles": (("output", "quantile"), [[30.48, 60.96]]),
+    }
+    study = xr.Dataset(variables, {"output": ["length"], "quantile": [0.05, 0.95]})
+    (axes,) = dsw.chart(study, "quantile", "quantiles", units="us").axes
+    close(axes.lines[0].get_ydata(), [100, 200], 1e-12)
+    assert axes.get_ylabel() == "Quantile of length, ft"
