@@ -1,9 +1,12 @@
-"""Rewrites the pages that come from the code: `make docs`."""
+"""Rewrites the pages that come from the code: `make docs`. Name `reference` or `gallery` for only one."""
 
 import shutil
+import sys
 import tempfile
 import tomllib
 from pathlib import Path
+
+from PIL import Image
 
 import drainsweep as dsw
 from drainsweep._cli.describing import input_rows, output_rows
@@ -11,6 +14,7 @@ from drainsweep._models import MODELS
 from drainsweep._study.bundled import bundled_configs
 
 DOCS = Path(__file__).parent
+PICTURES = DOCS / "gallery"
 MADE_BY = "`make docs` writes this page"
 
 
@@ -27,18 +31,27 @@ def reference_page() -> str:
         "[Models](models.md) has the equations, and says which inputs each output needs.",
     ]
     for model in MODELS.values():
-        facts = f"{model.summary}. Methods: {', '.join(f'`{name}`' for name in model.methods)}."
+        facts = f"{model.summary}."
+        if model.methods:
+            facts += f" Methods: {', '.join(f'`{name}`' for name in model.methods)}."
         if model.solvable:
             facts += f" `solve_for`: {', '.join(f'`{name}`' for name in model.solvable)}."
-        parts += [f"## `{model.name}`", facts, table(input_rows(model)), table(output_rows(model))]
+        tables = [table(rows) for rows in (input_rows(model), output_rows(model)) if len(rows) > 1]
+        parts += [f"## `{model.name}`", facts, *tables]
     return "\n\n".join(parts) + "\n"
+
+
+def keep_small(picture: Path) -> None:
+    """With a palette, a chart looks the same in a third of the bytes."""
+    with Image.open(picture) as image:
+        few_colours = image.convert("RGB").quantize(128, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+    few_colours.save(PICTURES / picture.name, optimize=True)
 
 
 def gallery_page() -> str:
     """Runs every bundled config, and keeps its pictures."""
-    pictures = DOCS / "gallery"
-    shutil.rmtree(pictures, ignore_errors=True)
-    pictures.mkdir()
+    shutil.rmtree(PICTURES, ignore_errors=True)
+    PICTURES.mkdir()
     parts = [
         "# Gallery",
         f"Every bundled config, with the command that draws it. {MADE_BY} and its pictures.\n"
@@ -49,11 +62,12 @@ def gallery_page() -> str:
         parts += [f"## {title}", f"    drainsweep run {name}"]
         with tempfile.TemporaryDirectory() as folder:
             for picture in (file for file in dsw.run(name, folder).files if file.suffix == ".png"):
-                shutil.copy(picture, pictures)
+                keep_small(picture)
                 parts.append(f"![{title}](gallery/{picture.name})")
     return "\n\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":
-    (DOCS / "reference.md").write_text(reference_page(), encoding="utf-8")
-    (DOCS / "gallery.md").write_text(gallery_page(), encoding="utf-8")
+    pages = {"reference": reference_page, "gallery": gallery_page}
+    for name in sys.argv[1:] or pages:
+        (DOCS / f"{name}.md").write_text(pages[name](), encoding="utf-8")
