@@ -1,6 +1,7 @@
 """Nothing of the user's is erased, and nothing stale is read."""
 
 import contextlib
+import gc
 import os
 import shutil
 import subprocess
@@ -133,13 +134,16 @@ def files_limited_to(size):
 
 
 @posix_only
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("suffix", [*SUFFIXES, ".csv", ".xlsx"])
 def test_a_write_past_the_disks_limit_says_so(tmp_path, suffix):
     path = dsw.save(limit(), tmp_path / f"r{suffix}")
+    before = contents(tmp_path)
     large = dsw.sweep("transit_limit", zeta=range(1, 300), A=range(1, 300))
     with files_limited_to(100_000), pytest.raises(OSError, match="not allow so large a file"):
         dsw.save(large, path)
-    xr.testing.assert_identical(read(path), limit().compute())
+    gc.collect()
+    assert before.items() <= contents(tmp_path).items()
 
 
 def test_another_failure_does_not_blame_the_disk(tmp_path, monkeypatch):

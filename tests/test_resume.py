@@ -11,7 +11,7 @@ import xarray as xr
 import drainsweep as dsw
 from helpers import OK, cli, five_axes, stored
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")]
 CONFIG = """
 model = "drain"
 method = "full"

@@ -33,7 +33,9 @@ def ishigami(shares):
 
 
 def test_ishigami_indices():
-    found = estimators.sobol_indices(ishigami(estimators.design(estimators.base_shares(3, 2**15, 0)))[None], 0.95)
+    found = estimators.sobol_indices(
+        ishigami(estimators.design(estimators.base_shares(3, 2**15, 0)))[None], 0.95
+    )
     close([found.first_order[0], found.total_order[0]], [FIRST, TOTAL], 0, atol=2e-3)
 
 

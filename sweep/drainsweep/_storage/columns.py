@@ -93,7 +93,7 @@ class _Table:
     def _cells(self, array: xr.DataArray, values: NDArray[np.generic]) -> NDArray[np.generic]:
         if "flag_meanings" in array.attrs:
             words = status_words(array)
-            return np.array([*words, ""], dtype=object)[status_codes(values, len(words), len(words))]
+            return np.array([*words, ""], dtype=object).take(status_codes(values, len(words), len(words)))
         if self.converts and self._is_measured(array):
             return _converted(self.display.shown(array), values)
         return values
@@ -172,7 +172,9 @@ def rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
     with np.errstate(all="ignore"):
         places = _DIGITS - 1 - np.floor(np.log10(np.abs(values)))
         scale = 10.0 ** np.abs(places)
-        result = np.where(places >= 0, np.rint(values * scale) / scale, np.rint(values / scale) * scale)
+        result: NDArray[np.float64] = np.where(
+            places >= 0, np.rint(values * scale) / scale, np.rint(values / scale) * scale
+        )
     inexact = ~(np.abs(places) <= 22)  # 1e22 is the last power of ten that a float holds exactly
     result[inexact] = [float(f"{value:.{_DIGITS}g}") for value in values[inexact]]
     return result

@@ -3,10 +3,10 @@
 import mmap
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
@@ -34,7 +34,8 @@ def netcdf_name(path: Path) -> Iterator[str]:
 
 def netcdf_reader(path: Path) -> NetCDF4DataStore:
     """A handle of our own. xarray shares handles by path, so a replaced file would read as the old one."""
-    manager = CachingFileManager(_open, str(path), Stamp.of(path), mode="r", lock=NETCDF4_PYTHON_LOCK)
+    opener: Callable[..., Any] = _open  # xarray's types do not admit a netCDF4.Dataset
+    manager = CachingFileManager(opener, str(path), Stamp.of(path), mode="r", lock=NETCDF4_PYTHON_LOCK)
     return NetCDF4DataStore(manager, mode="r")
 
 
@@ -45,7 +46,7 @@ def _open(name: str, stamp: Stamp, mode: str) -> "netCDF4.Dataset":
 
     stamp.check()
     with suppress(OSError, ValueError):  # the ordinary way below then works, or gives the true cause
-        apart = netCDF4.Dataset("image.nc", memory=_image(Path(name)))  # type: ignore[arg-type]
+        apart = netCDF4.Dataset("image.nc", memory=_image(Path(name)))
         if any(variable.dtype is str for variable in apart.variables.values()):
             return apart
         apart.close()

@@ -76,6 +76,9 @@ def opened(result: xr.Dataset | xr.DataArray | PathArgument) -> AbstractContextM
     """A result, fresh or stored. Only a file opened here is closed afterwards."""
     if isinstance(result, xr.Dataset | xr.DataArray):
         return nullcontext(as_dataset(result))
+    if not isinstance(result, str | os.PathLike):
+        kind = type(result).__name__
+        raise InputError(f"result must be a Dataset, or the name of a stored result, not a {kind}.")
     return open_result(result)
 
 

@@ -116,8 +116,9 @@ def _run(store: Store, jobs: Sequence[int], record: Record) -> None:
     reuse_freed_blocks()
     scheduler = dask.base.get_scheduler()
     client = getattr(scheduler, "__self__", None)
-    if hasattr(client, "scheduler_info"):
-        (_workers_write if store.workers_write else _client_writes)(client, store, jobs, record)
+    if client is not None and hasattr(client, "scheduler_info"):
+        run_on_cluster = _workers_write if store.workers_write else _client_writes
+        run_on_cluster(client, store, jobs, record)
         return
     threads = 1 if scheduler is dask.local.get_sync else dask.config.get("num_workers", None)
     # With a single writer, one thread is often waiting its turn.
