@@ -2,19 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Extras for the tests. With `dev,bench`, they check the benchmark's optional peers too.
 EXTRAS ?= dev
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test lint docs bench
+.PHONY: demo check test lint docs bench
 
 demo: .venv/base.installed
 	$(BIN)/drainsweep run configs/fig3.toml
 	$(BIN)/drainsweep run configs/drain.toml
+	$(BIN)/drainsweep explore results/drain.nc --out results/drain-explorer.html
+
+check: lint
+	$(PYTEST) -m "not slow"
 
 test: .venv/$(EXTRAS).installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST)
 
 lint: .venv/$(EXTRAS).installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 docs: .venv/base.installed
