@@ -98,22 +98,24 @@ def walk(tree: Node, below: Callable[[Node], Sequence[Node]] = lambda node: node
 
 def substitute(tree: Node, trees: Mapping[str, Node]) -> Node:
     """`tree` with these trees in the place of their names."""
+    done: dict[tuple[Node, frozenset[str]], Node] = {}
 
-    def affected(node: Node) -> bool:
-        return not node.reads.isdisjoint(trees)
+    def rebuilt(top: Node, names: frozenset[str]) -> Node:
+        def below(node: Node) -> Sequence[Node]:
+            return node.operands if node.reads & names and node.operation != "root" else ()
 
-    def below(node: Node) -> Sequence[Node]:
-        return node.operands if affected(node) and node.operation != "root" else ()
+        for node in walk(top, below):
+            if (node, names) not in done:
+                done[node, names] = rebuilt_node(node, names)
+        return done[top, names]
 
-    new: dict[Node, Node] = {}
-    for node in walk(tree, below):
-        if not affected(node):
-            new[node] = node
-        elif node.operation == "name":
-            new[node] = trees[node.label]
-        elif node.operation == "root":
-            outer = {key: value for key, value in trees.items() if key != node.label}
-            new[node] = root(node.label, *(substitute(operand, outer) for operand in node.operands))
-        else:
-            new[node] = apply(node.operation, *(new[operand] for operand in node.operands))
-    return new[tree]
+    def rebuilt_node(node: Node, names: frozenset[str]) -> Node:
+        if not node.reads & names:
+            return node
+        if node.operation == "name":
+            return trees[node.label]
+        if node.operation == "root":  # inside it, the unknown's name means the trial value
+            return root(node.label, *(rebuilt(operand, names - {node.label}) for operand in node.operands))
+        return apply(node.operation, *(done[operand, names] for operand in node.operands))
+
+    return rebuilt(tree, frozenset(trees))
