@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from drainkernels.formulas import tree
@@ -9,7 +10,7 @@ from drainkernels.formulas.operations import COMPARISONS, FUNCTIONS
 from drainkernels.formulas.tree import Node
 
 from .._errors import InputError, quoted, unknown
-from .tokens import Token, error_at, tokenise
+from .tokens import Token, error_at, spelling, tokenise
 
 LONGEST_FORMULA = 2000  # characters
 DEEPEST_NESTING = 64
@@ -45,8 +46,11 @@ class Expression:
         return error_at(self.text, self.places[name], message)
 
 
-def parse(text: object) -> Expression:
-    """Raises `InputError`, showing the place, for anything outside the language."""
+def parse(text: object, names: Iterable[str] = ()) -> Expression:
+    """Raises `InputError`, showing the place, for anything outside the language.
+
+    A name that Python would take for one of `names` is spelt as it is there.
+    """
     if not isinstance(text, str):
         raise InputError(f"a formula is text, like '2 * x', not {quoted(text)}.")
     if len(text) > LONGEST_FORMULA:
@@ -56,15 +60,15 @@ def parse(text: object) -> Expression:
         )
     if not text.strip():
         raise InputError("the formula is empty.")
-    parser = _Parser(text)
+    parser = _Parser(text, {spelling(name): name for name in names})
     return Expression(text, parser.whole(), parser.places)
 
 
 class _Parser:
     """Precedence climbing."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, spellings: Mapping[str, str]) -> None:
+        self.text, self.spellings = text, spellings
         self.remaining = tokenise(text)[::-1]
         self.places: dict[str, int] = {}
         self.depth = 0
@@ -147,8 +151,9 @@ class _Parser:
             return self.call(token)
         if token.text in CONSTANTS:
             return tree.number(CONSTANTS[token.text])
-        self.places.setdefault(token.text, token.start)
-        return tree.name(token.text)
+        name = self.spellings.get(token.text, token.text)
+        self.places.setdefault(name, token.start)
+        return tree.name(name)
 
     def call(self, function: Token) -> Node:
         if function.text not in FUNCTIONS:
