@@ -1,11 +1,9 @@
 """Reads NAME=VALUE arguments, and words a duration."""
 
-import re
 from collections.abc import Sequence
 
 from .._errors import InputError
-
-_NUMBER = re.compile(r"[\s.,+−-]*[\d¼-¾⅐-⅞](?:[\s.,/-]?[\d¼-¾⅐-⅞])*\.?(?:[eE][+-]?\d+)?")
+from .._numbers import RATIO, Unreadable, read_number
 
 
 def read_pairs(words: Sequence[str]) -> dict[str, str]:
@@ -33,9 +31,18 @@ def split_list(text: str) -> list[str]:
 def read_list(text: str) -> list[str]:
     """In `50,80,100mm` the unit is that of all three."""
     *items, last = split_list(text)
-    number = _NUMBER.match(last)
-    unit = last[number.end() :].strip() if number else ""
-    return [*(f"{item} {unit}".strip() if _NUMBER.fullmatch(item) else item for item in items), last]
+    unit = _unit_of(last)
+    if unit in (None, "", RATIO):
+        return [*items, last]
+    return [*(f"{item} {unit}" if _unit_of(item) == "" else item for item in items), last]
+
+
+def _unit_of(text: str) -> str | None:
+    """None if the text is no number."""
+    try:
+        return read_number(text).unit
+    except Unreadable:
+        return None
 
 
 def duration(seconds: float) -> str:
