@@ -89,3 +89,26 @@ def test_every_chart_option_is_a_flag():
 )
 def test_a_list_shares_its_last_unit(text, items):
     assert read_list(text) == items
+
+
+def test_a_run_replaces_its_own_files_and_none_of_the_users(folder):
+    (folder / "study.toml").write_text('table = "csv"\n' + CONFIG.replace("report = false", ""))
+    own = [folder / name for name in ("study.csv", "study-results.csv", "study.svg", "study.html")]
+    for path in own:
+        path.write_text("method,status\nmine,kept\n")
+    first = command("run study.toml --out .").succeeds()
+    assert "study.csv, which is your own" in first
+    assert command("run study.toml --out .").succeeds().split("wrote")[1] == first.split("wrote")[1]
+    assert {path.read_text() for path in own} == {"method,status\nmine,kept\n"}
+    assert (folder / "study-results-2.csv").read_text().startswith("zeta,A")
+    assert "study-results.svg" in command("chart study.nc").succeeds()
+
+
+def test_a_run_shows_its_own_numbers_while_the_last_result_is_open(folder):
+    config = 'model = "drain"\nmethod = "full"\ntable = "csv"\n[inputs]\nzeta = 20\nA = 1\nV_tr = '
+    (folder / "study.toml").write_text(config + "0")
+    with dsw.open_result(dsw.run("study.toml").result) as earlier:
+        assert earlier.status == 0
+        (folder / "study.toml").write_text(config + "5")
+        assert dsw.run("study.toml").statuses == {"backflow": 1}
+    assert "backflow" in (folder / "results" / "study.csv").read_text()

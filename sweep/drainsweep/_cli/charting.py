@@ -11,6 +11,7 @@ from .._charts.chart import draw
 from .._charts.options import Options
 from .._charts.sheet import format_of, save_chart
 from .._errors import InputError, about, listed
+from .._storage.ownership import RunFolder
 from .._storage.read import open_result
 from .._study.files import ChartFiles, chart_files
 from .._study.source import stored_config
@@ -27,11 +28,10 @@ def chart_and_tell(path: Path, out: Path | None, flags: Mapping[str, Flag]) -> N
         if "select" in given:
             given["select"] = {name: _picked(result, name, text) for name, text in given["select"].items()}
         charts = _charts(result, given, out or path.parent, path.stem)
-        if file:
-            charts = [replace(charts[0], paths=[file])]
-        for chart in charts:
+        folder = RunFolder(path)
+        for chart in charts[:1] if file else charts:
             figure = draw(result, chart.options)
-            for target in chart.paths:
+            for target in [file] if file else map(folder.free_path, chart.paths):
                 save_chart(figure, target)
                 print(f"Wrote {target}")
 

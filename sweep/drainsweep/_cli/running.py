@@ -1,7 +1,7 @@
 """`drainsweep run`: the progress bar and the closing summary."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -47,22 +47,24 @@ def run_and_tell(
 
 
 def _rows(summary: Summary, dry_run: bool) -> list[tuple[str, str]]:
-    def titled(title: str, lines: list[str]) -> list[tuple[str, str]]:
-        return [("" if number else title, line) for number, line in enumerate(lines)]
+    rows: list[tuple[str, str]] = []
 
+    def add(title: str, lines: Iterable[str]) -> None:
+        rows.extend(("" if number else title, line) for number, line in enumerate(lines))
+
+    add("columns", (f"{header!r} as {name} ({unit})" for name, (header, unit) in summary.columns.items()))
+    if summary.labels:
+        add("labels", [listed(map(repr, summary.labels))])
+    add("points", [f"{summary.points:,}"])
     resumed = f", {summary.resumed_share:.0%} resumed from an earlier run" if summary.resumed_share else ""
-    estimate = [
-        ("size", readable_size(summary.size)),
-        ("estimated time", f"about {duration(summary.seconds)}"),
-    ]
-    return [
-        *titled(
-            "columns", [f"{header!r} as {name} ({unit})" for name, (header, unit) in summary.columns.items()]
-        ),
-        *titled("labels", [listed(map(repr, summary.labels))] if summary.labels else []),
-        ("points", f"{summary.points:,}"),
-        ("blocks", f"{summary.blocks:,}{resumed}"),
-        *(estimate if dry_run else [("time", duration(summary.seconds))]),
-        *titled("status", [f"{word} {count:,}" for word, count in summary.statuses.items()]),
-        *titled("would write" if dry_run else "wrote", list(map(str, summary.files))),
-    ]
+    add("blocks", [f"{summary.blocks:,}{resumed}"])
+    if dry_run:
+        add("size", [readable_size(summary.size)])
+        add("estimated time", [f"about {duration(summary.seconds)}"])
+    else:
+        add("time", [duration(summary.seconds)])
+    add("status", (f"{word} {count:,}" for word, count in summary.statuses.items()))
+    add("kept", (f"{path}, which is your own or was edited" for path in summary.kept))
+    shown = (str(path) for path in summary.files if path.suffix != ".drainsweep")
+    add("would write" if dry_run else "wrote", shown)
+    return rows

@@ -1,6 +1,6 @@
 """Names the files of a run, and checks that each can be written, before anything is computed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import xarray as xr
@@ -9,8 +9,9 @@ from .._charts.options import Options
 from .._charts.placement import place
 from .._errors import InputError, about, warn
 from .._storage.destination import check_destination
+from .._storage.ownership import RunFolder
 from .._storage.save import space_needed
-from .._storage.table import check_table, is_exported
+from .._storage.table import check_table
 from .schema import Config
 from .source import Source
 
@@ -23,25 +24,41 @@ class ChartFiles:
 
 @dataclass(frozen=True)
 class Files:
-    result: Path
+    """`kept` are the user's own files, which had names that the run wanted."""
+
+    folder: RunFolder
     tables: list[Path]
     charts: list[ChartFiles]
     report: Path | None
+    kept: list[Path]
+
+    @property
+    def result(self) -> Path:
+        return self.folder.result
 
     @property
     def paths(self) -> list[Path]:
         pictures = [path for chart in self.charts for path in chart.paths]
-        return [path for path in (self.result, *self.tables, *pictures, self.report) if path]
+        record = self.folder.record if self.tables else None
+        return [path for path in (self.result, *self.tables, *pictures, self.report, record) if path]
 
 
-def plan_files(source: Source, preview: xr.Dataset, folder: Path) -> Files:
+def plan_files(source: Source, preview: xr.Dataset, out: Path) -> Files:
     config, stem = source.config, source.path.stem
-    return Files(
-        result=folder / f"{stem}.{'zarr' if config.format == 'zarr' else 'nc'}",
-        tables=_table_paths(source, preview, folder),
-        charts=_drawable(chart_files(config, folder, stem), preview, must_be=not source.stored),
-        report=folder / f"{stem}.html" if config.report else None,
-    )
+    folder = RunFolder(out / f"{stem}.{'zarr' if config.format == 'zarr' else 'nc'}", source.files)
+    kept = []
+
+    def free(wanted: Path) -> Path:
+        path = folder.free_path(wanted)
+        if path != wanted:
+            kept.append(wanted)
+        return path
+
+    tables = [free(out / f"{stem}.{kind}") for kind in _table_kinds(config, preview)]
+    charts = _drawable(chart_files(config, out, stem), preview, must_be=not source.stored)
+    charts = [replace(chart, paths=[free(path) for path in chart.paths]) for chart in charts]
+    report = free(out / f"{stem}.html") if config.report else None
+    return Files(folder, tables, charts, report, kept)
 
 
 def check_files(files: Files, source: Source, preview: xr.Dataset) -> None:
@@ -52,7 +69,10 @@ def check_files(files: Files, source: Source, preview: xr.Dataset) -> None:
         raise InputError(
             f"{files.result} was changed after its run, and would be replaced. Choose another folder."
         )
+    files.folder.check_result()
     for path in files.paths:
+        if files.paths.count(path) > 1:
+            raise InputError(f"two files of this run would be called {path}. Give the chart another name.")
         is_result = path == files.result
         check_destination(
             path, space_needed(preview, path, config.dtype, config.compress) if is_result else 0
@@ -90,19 +110,8 @@ def _drawable(charts: list[ChartFiles], preview: xr.Dataset, must_be: bool) -> l
     return possible
 
 
-def _table_paths(source: Source, preview: xr.Dataset, folder: Path) -> list[Path]:
-    config = source.config
-    kinds = [config.format] if config.format in ("csv", "xlsx") else []
-    kinds = list(dict.fromkeys([*kinds, *(config.table or [])]))
-    paths = [folder / f"{source.path.stem}.{kind}" for kind in kinds]
+def _table_kinds(config: Config, preview: xr.Dataset) -> list[str]:
+    kinds: list[str] = [config.format] if config.format in ("csv", "xlsx") else []
     if not kinds and config.table is None and "site" in preview["status"].dims:
-        paths = [folder / f"{source.path.stem}.csv"]
-    # A table of results must never take the place of a table of sites, this study's or another's.
-    return [
-        path.with_stem(f"{path.stem}-results") if path.is_file() and not _may_replace(path, source) else path
-        for path in paths
-    ]
-
-
-def _may_replace(path: Path, source: Source) -> bool:
-    return is_exported(path) and not (source.sites_file and path.samefile(source.sites_file))
+        return ["csv"]
+    return list(dict.fromkeys([*kinds, *(config.table or [])]))

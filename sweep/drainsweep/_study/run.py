@@ -31,6 +31,7 @@ class Summary:
 
     `size` is in bytes, before compression. `resumed_share` of the work was done by an earlier run.
     `columns` maps each input from a table of sites to its header and unit there.
+    `kept` are files of your own that had names which the run wanted; it chose others.
     """
 
     result: Path
@@ -43,6 +44,7 @@ class Summary:
     labels: list[str]
     statuses: dict[str, int] = field(default_factory=dict)
     resumed_share: float = 0.0
+    kept: list[Path] = field(default_factory=list)
 
 
 def run(
@@ -101,7 +103,9 @@ def _forecast(source: Source, job: Job, files: Files, cores: int) -> Summary:
     speed = _COMPRESSED_PER_SECOND if source.config.compress else _BYTES_PER_SECOND
     seconds = job.core_seconds / cores + size / speed + _SECONDS_PER_CHART * len(files.charts)
     columns, labels = _columns(job.preview), _labels(job.preview)
-    return Summary(files.result, files.paths, job.points, job.blocks, size, seconds, columns, labels)
+    return Summary(
+        files.result, files.paths, job.points, job.blocks, size, seconds, columns, labels, kept=files.kept
+    )
 
 
 def _present(source: Source, files: Files) -> dict[str, int]:
@@ -109,7 +113,7 @@ def _present(source: Source, files: Files) -> dict[str, int]:
     with open_result(files.result) as result:
         statuses = count_statuses(result)
         for path in files.tables:
-            write_table(result, path)
+            write_table(result, path, record=files.folder.record_table)
         figures = []
         for chart in files.charts:
             figures.append(draw(result, chart.options))

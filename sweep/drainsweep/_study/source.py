@@ -26,14 +26,17 @@ from .toml_file import FORWARD_SLASHES, read_toml
 
 @dataclass(frozen=True)
 class Source:
-    """`inputs` and `sizes` are ready for `sweep`, the columns of `sites_file` included."""
+    """`inputs` and `sizes` are ready for `sweep`, the columns of tables included.
+
+    `files` are those that were read.
+    """
 
     path: Path
     config: Config
     inputs: dict[str, Any]
     sizes: Any = None
     text: str | None = None
-    sites_file: Path | None = None
+    files: tuple[Path, ...] = ()
     stored: dict[Any, Any] | None = None  # the dimensions of each variable, if the source is a result
 
 
@@ -91,7 +94,9 @@ def _from_config(path: Path) -> Source:
         inputs = {**columns, **inputs}
     with about("sizes"):
         count_values(sizes)
-    return Source(path, config, inputs, make_values("sizes", sizes, "m"), text, sites_file)
+    return Source(
+        path, config, inputs, make_values("sizes", sizes, "m"), text, tuple(filter(None, [path, sites_file]))
+    )
 
 
 def stored_config(result: xr.Dataset) -> Config:
