@@ -13,7 +13,7 @@ from dask.highlevelgraph import HighLevelGraph, Layer, MaterializedLayer
 from dask.task_spec import DataNode, Task, TaskRef
 from dask.typing import Key
 
-from .._memory import aligned_empty, check_free_memory, check_memory, fits_in_memory
+from .._memory import check_free_memory, check_memory, fits_in_memory
 from .scheduler import on_cluster
 from .view import Array, Block, Output, Picks, Plan, View, compute_points, dtype_of, with_ancestors
 
@@ -161,9 +161,7 @@ def digest(*parts: object) -> str:
 
 
 def _compute_block(plan: Plan, number: int, picks: Mapping[str, Picks], *parents: Block) -> Block:
-    shape = tuple(map(len, picks.values()))
-    into = {name: aligned_empty(shape, dtype_of(name)) for name in (*plan.nodes[number].exports, "status")}
-    return compute_points(plan, number, picks, parents, into)
+    return compute_points(plan, number, picks, parents, {})
 
 
 def _compute_block_if_room(plan: Plan, number: int, picks: Mapping[str, Picks], *parents: Block) -> Block:
