@@ -8,7 +8,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
 
+import drainsweep as dsw
 from drainsweep import InputError
 from drainsweep._alignment import SIZE, Axis, draw_alignment
 from drainsweep._display import Display
@@ -109,3 +111,19 @@ def test_a_fault_between_the_fitted_points_is_found():
 def test_refusals_give_the_reason(function, size, case, cause):
     with pytest.raises(InputError, match=cause):
         drawn(function, np.linspace(1, 4, size), np.linspace(1, 4, size), case)
+
+
+def eq_19(V, zeta, A):
+    W, delta = np.cbrt(3 / (2 * zeta * A) + V**3), zeta * V**3 / 3
+    return V - W * ((1 + delta) ** -2 - (1 + (1 / (2 * A) + delta) / (2 * W)) ** -2)
+
+
+def test_fig3_reads_within_half_a_percent_of_eq_19():
+    zeta, A = np.geomspace(1, 300, 200), [0.05, 0.2, 0.5, 1, 2, 3, 5]
+    result = dsw.sweep("transit_limit", "paper", zeta=zeta, A=A)
+    figure = dsw.chart(result, "zeta", "A", z="V_tr_max", kind="alignment", case={"zeta": 20, "A": 0.5})
+    read = list(readings(figure.axes[0], ("zeta", "A", "V_tr_max")))
+    assert len(read) > 100
+    for zeta, A, answer in read:
+        assert answer == pytest.approx(brentq(eq_19, 1e-9, 1 / (2 * A), args=(zeta, A)), rel=0.005)
+    assert re.search(r"Worst reading error: 0\.[0-4]\d?%", " ".join(text.get_text() for text in figure.texts))
