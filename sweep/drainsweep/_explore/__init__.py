@@ -1,0 +1,1 @@
+"""The explorer: one HTML file in which a reader slices a result with sliders."""
