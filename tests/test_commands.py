@@ -1,13 +1,16 @@
 """The commands' flags and messages, run in this process."""
 
 import dataclasses
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import drainsweep as dsw
 from drainsweep._charts.options import Options
 from drainsweep._cli import running
 from drainsweep._cli.text import read_list
+from helpers import stored
 from terminal import command
 
 CONFIG = """model = "drain"
@@ -112,3 +115,73 @@ def test_a_run_shows_its_own_numbers_while_the_last_result_is_open(folder):
         (folder / "study.toml").write_text(config + "5")
         assert dsw.run("study.toml").statuses == {"backflow": 1}
     assert "backflow" in (folder / "results" / "study.csv").read_text()
+
+
+PIPES = """model = "pipe"
+table = "csv"
+outputs = "discharge_end"
+[inputs]
+diameter = ["3 in", "4 in"]
+length = ["500 ft", "1000 ft"]
+head_end = 1
+resistance = "0.5 day/m"
+friction_factor = 0.035
+[[charts]]
+x = "length"
+y = "discharge_end"
+curves = "diameter"
+units = { discharge_end = "gal/min" }
+formats = "svg"
+"""
+
+
+def text_of(name):
+    return Path("results", name).read_text(encoding="utf-8-sig")
+
+
+@pytest.mark.parametrize(("top", "flags"), [('units = "us"\n', ""), ('units = "metric"\n', "--units us")])
+def test_units_chosen_once_reach_every_file(folder, top, flags):
+    (folder / "study.toml").write_text(top + PIPES)
+    command(f"run study.toml {flags}").succeeds()
+    table = pd.read_csv("results/study.csv")
+    assert table["diameter [in]"].tolist() == [3, 3, 4, 4]
+    assert "gal/min" in text_of("study.svg")
+    assert "500, 1000" in text_of("study.html")
+    assert stored("results/study.nc").length.values.tolist() == [152.4, 304.8]
+    command("chart results/study.nc -x length -y discharge_end --curves diameter -o results/a.svg").succeeds()
+    assert "ft³/s" in text_of("a.svg")
+
+
+def test_a_command_lays_its_language_and_labels_over_the_configs(folder):
+    (folder / "study.toml").write_text('labels = { length = "run" }\n' + PIPES)
+    command("run study.toml --language uk --labels diameter=bore --units metric,length=km").succeeds()
+    assert 'lang="uk"' in text_of("study.html")
+    assert text_of("study.csv").startswith("bore [")
+    assert ",run [" in text_of("study.csv")
+    assert ",0.1524," in text_of("study.csv")
+
+
+@pytest.mark.parametrize(
+    ("top", "message"),
+    [
+        ('units = "imperial"', "unknown system of units 'imperial'"),
+        ('units = { lenght = "ft" }', "Did you mean 'length'"),
+        ('units = { length = "l/s" }', "wrong dimension"),
+        ("units = 5", "units takes 'us'"),
+        ('language = "ua"', "unknown language 'ua'"),
+    ],
+)
+def test_a_bad_look_is_refused_before_computing(folder, top, message, no_computing):
+    (folder / "study.toml").write_text(f"{top}\n{PIPES}")
+    command("run study.toml").refuses(message)
+
+
+def test_a_chart_that_its_values_refuse_costs_no_other_file(folder):
+    config = CONFIG.replace("report = false", 'method = "full"').replace(
+        "[1, 10, 100]", "[1, 10, 100]\nV_tr = 5"
+    )
+    (folder / "study.toml").write_text(
+        config + '[[charts]]\nkind = "alignment"\nx = "zeta"\ny = "A"\nz = "V_end"'
+    )
+    command("run study.toml").refuses("chart 2 was not drawn")
+    assert (folder / "results" / "study.html").exists()

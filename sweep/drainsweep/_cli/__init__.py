@@ -12,6 +12,7 @@ from .._paths import as_path
 from .._version import __version__
 from .chart_flags import Flag, with_chart_flags
 from .messages import Commands, plain_messages
+from .text import read_look
 
 app = typer.Typer(
     help="Fast parametric sweeps for the hydraulics of collecting drainage pipes. Try: drainsweep run fig3",
@@ -22,6 +23,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+Units = Annotated[
+    list[str] | None, Option(metavar="SYSTEM|NAME=UNIT", help="us, metric or si; or one unit. Repeatable.")
+]
+Language = Annotated[str | None, Option(metavar="en|uk", help="The language of words and numbers.")]
+Labels = Annotated[list[str] | None, Option(metavar="NAME=WORDS", help="Your words for a name. Repeatable.")]
 
 
 @contextmanager
@@ -58,12 +66,17 @@ def run(
     threads: Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: all cores]")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Use N local processes, on loopback.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a running dask cluster.")] = None,
+    units: Units = None,
+    language: Language = None,
+    labels: Labels = None,
 ) -> None:
     """Run a study, or resume an interrupted one."""
     with _loading():
+        from .._study.cluster import Computers
         from .running import run_and_tell
 
-    run_and_tell(config, as_path(out), dry_run, threads, workers, scheduler)
+    computers = Computers(threads, workers, scheduler)
+    run_and_tell(config, as_path(out), dry_run, computers, read_look(units, language, labels))
 
 
 @app.command()

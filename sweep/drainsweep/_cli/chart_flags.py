@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from .._charts.options import HELP, Help
-from .text import read_list, read_pairs
+from .text import read_list, read_pairs, read_units
 
 Flag = str | list[str] | None
 
@@ -41,5 +41,5 @@ def read_flags(flags: Mapping[str, Flag]) -> dict[str, object]:
         if isinstance(value, str):
             options[name] = read_list(value) if HELP[name].form == "list" else value
         else:
-            options[name] = read_pairs(value)
+            options[name] = read_units(value) if name == "units" else read_pairs(value)
     return options

@@ -14,7 +14,8 @@ from .._errors import InputError, about, listed
 from .._storage.ownership import RunFolder
 from .._storage.read import open_result
 from .._study.files import ChartFiles, chart_files
-from .._study.source import stored_config
+from .._study.look import Look
+from .._study.source import kept_config, stored_config
 from .chart_flags import Flag, read_flags
 from .text import split_list
 
@@ -53,11 +54,22 @@ def _picked(result: xr.Dataset, axis: str, text: str) -> str | list[str]:
     return values if len(values) > 1 else text
 
 
+def stored_look(result: xr.Dataset) -> Look:
+    """A run's units, language and labels hold for all that is drawn from its result."""
+    kept = kept_config(result)
+    return Look(kept.get("units"), kept.get("language"), kept.get("labels"))
+
+
 def _charts(result: xr.Dataset, given: dict[str, Any], folder: Path, stem: str) -> list[ChartFiles]:
     """Without x and y, the charts of the result's config, amended by the other options."""
-    if not given.keys() & {"x", "y"} and "drainsweep_config" in result.attrs:
-        own = chart_files(stored_config(result), folder, stem)
-        if own:
-            return [replace(chart, options=replace(chart.options, **given)) for chart in own]
-    options = Options(**given)
-    return [ChartFiles(options, [folder / f"{stem}-{options.z or options.y}.png"])]
+    asked = Options(**given)
+    if asked.x is None and asked.y is None and kept_config(result).get("charts"):
+        charts = chart_files(stored_config(result), folder, stem)
+    else:
+        options = stored_look(result).on(Options())
+        charts = [ChartFiles(1, options, [folder / f"{stem}-{asked.z or asked.y}.png"])]
+
+    def amended(own: Options) -> Options:
+        return Look.of(asked).over(Look.of(own)).on(replace(own, **given))
+
+    return [replace(chart, options=amended(chart.options)) for chart in charts]

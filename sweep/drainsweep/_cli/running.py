@@ -8,6 +8,8 @@ from pathlib import Path
 import typer
 
 from .._errors import listed, readable_size
+from .._study.cluster import Computers
+from .._study.look import Look
 from .._study.run import Summary, run
 from .._terminal import aligned
 from .text import duration
@@ -26,20 +28,10 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def run_and_tell(
-    config: str, out: Path, dry_run: bool, threads: int | None, workers: int | None, scheduler: str | None
-) -> None:
+def run_and_tell(config: str, out: Path, dry_run: bool, computers: Computers, look: Look) -> None:
     try:
         with _progress_bar() as progress:
-            summary = run(
-                config,
-                out,
-                dry_run=dry_run,
-                threads=threads,
-                workers=workers,
-                scheduler=scheduler,
-                progress=progress,
-            )
+            summary = run(config, out, dry_run=dry_run, progress=progress, **vars(computers), **vars(look))
     except KeyboardInterrupt:
         print("Interrupted. Run the same command again to resume.", file=sys.stderr)
         raise typer.Exit(130) from None

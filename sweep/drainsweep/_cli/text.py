@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from .._errors import InputError
 from .._numbers import RATIO, Unreadable, read_number
+from .._study.look import Look
 
 
 def read_pairs(words: Sequence[str]) -> dict[str, str]:
@@ -21,6 +22,16 @@ def read_pairs(words: Sequence[str]) -> dict[str, str]:
         else:
             raise InputError(f"expected NAME=VALUE, like diameter=100mm, not {word!r}.")
     return pairs
+
+
+def read_units(words: Sequence[str]) -> dict[str, str]:
+    """`us`, `diameter=mm`, or both with a comma between."""
+    items = [item for word in words for item in split_list(word)]
+    return read_pairs([item if "=" in item else f"system={item}" for item in items])
+
+
+def read_look(units: Sequence[str] | None, language: str | None, labels: Sequence[str] | None) -> Look:
+    return Look(read_units(units or []) or None, language, read_pairs(labels or []) or None)
 
 
 def split_list(text: str) -> list[str]:

@@ -12,12 +12,14 @@ from .._storage.destination import check_destination
 from .._storage.ownership import RunFolder
 from .._storage.save import space_needed
 from .._storage.table import check_table
+from .look import Look
 from .schema import Config
 from .source import Source
 
 
 @dataclass(frozen=True)
 class ChartFiles:
+    number: int
     options: Options
     paths: list[Path]  # one for each format
 
@@ -91,16 +93,18 @@ def chart_files(config: Config, folder: Path, stem: str) -> list[ChartFiles]:
             raise InputError(f"two charts have the same name, {own_name!r}. Give each its own.")
         taken.add(name.casefold())
         with about(f"chart {number}"):
-            charts.append(ChartFiles(chart.options(), [folder / f"{name}.{kind}" for kind in chart.formats]))
+            options = chart.options()
+            options = Look.of(options).over(config.look).on(options)
+        charts.append(ChartFiles(number, options, [folder / f"{name}.{kind}" for kind in chart.formats]))
     return charts
 
 
 def _drawable(charts: list[ChartFiles], preview: xr.Dataset, must_be: bool) -> list[ChartFiles]:
     """A config's charts must all be possible. Those of a result that was cut down since may not be."""
     possible = []
-    for number, chart in enumerate(charts, 1):
+    for chart in charts:
         try:
-            with about(f"chart {number}"):
+            with about(f"chart {chart.number}"):
                 place(preview, chart.options)
             possible.append(chart)
         except InputError as error:

@@ -1,14 +1,16 @@
 """`drainsweep.run`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import xarray as xr
+from matplotlib.figure import Figure
 
 from .._charts.chart import draw
 from .._charts.sheet import save_chart
+from .._display import Units
 from .._errors import InputError, about, quoted
 from .._paths import PathArgument, as_path
 from .._report.page import write_report
@@ -17,8 +19,9 @@ from .._storage.save import space_needed
 from .._storage.stream import Progress
 from .._storage.table import write_table
 from .cluster import Computers
-from .files import Files, check_files, plan_files
+from .files import ChartFiles, Files, check_files, plan_files
 from .job import Job, make_job
+from .look import Look
 from .source import Source, load_source
 
 _BYTES_PER_SECOND, _COMPRESSED_PER_SECOND = 500e6, 60e6  # a usual local disk, and zlib
@@ -56,20 +59,27 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    units: Units = None,
+    language: str | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> Summary:
     """Run a config, a bundled config's name or a stored result, and write its files to the folder `out`.
 
     Everything is checked before anything is computed. After an interruption, the same call resumes.
     `workers` starts local processes, and `scheduler` is the address of a dask cluster. With
     `dry_run` nothing is computed or written, and the summary's `seconds` is an estimate.
+    `units`, `language` and `labels` are laid over the config's own.
     """
     started = time.perf_counter()
     computers = Computers(threads, workers, scheduler)
     if progress is not None and not callable(progress):
         raise InputError(f"progress is a function of the blocks finished and in all, not {quoted(progress)}.")
+    look = Look(units, language, labels)
     source, folder = load_source(as_path(config, "config")), as_path(out, "out")
     with about(source.path):
+        source = replace(source, config=source.config.looking(look))
         job = make_job(source)
+        source.config.look.display().check(job.preview)
         files = plan_files(source, job.preview, folder)
     check_files(files, source, job.preview)
     forecast = _forecast(source, job, files, computers.cores)
@@ -110,18 +120,32 @@ def _forecast(source: Source, job: Job, files: Files, cores: int) -> Summary:
 
 def _present(source: Source, files: Files) -> dict[str, int]:
     """Write the tables, charts and report of the stored result. Gives the count of each status."""
+    display = source.config.look.display()
     with open_result(files.result) as result:
         statuses = count_statuses(result)
         for path in files.tables:
-            write_table(result, path, record=files.folder.record_table)
-        figures = []
-        for chart in files.charts:
-            figures.append(draw(result, chart.options))
-            for path in chart.paths:
-                save_chart(figures[-1], path)
+            write_table(result, path, display, files.folder.record_table)
+        figures, refusals = _draw_charts(result, files.charts)
         if files.report:
-            write_report(result, files.report, figures, source.config.title, statuses, source.text)
+            write_report(result, files.report, figures, source.config.title, statuses, source.text, display)
+    if refusals:
+        raise InputError(f"{' '.join(refusals)} The run's other files are in {files.result.parent}.")
     return statuses
+
+
+def _draw_charts(result: xr.Dataset, charts: list[ChartFiles]) -> tuple[list[Figure], list[str]]:
+    """Only the values can show that a chart is impossible, as when an alignment chart does not fit."""
+    figures, refusals = [], []
+    for chart in charts:
+        try:
+            figure = draw(result, chart.options)
+        except InputError as error:
+            refusals.append(f"chart {chart.number} was not drawn: {error}")
+            continue
+        figures.append(figure)
+        for path in chart.paths:
+            save_chart(figure, path)
+    return figures, refusals
 
 
 def _is_input_column(name: object, array: xr.DataArray) -> bool:

@@ -18,6 +18,7 @@ from pydantic_core import ErrorDetails
 from .._charts.options import HELP, Options
 from .._errors import InputError, quoted, unknown
 from .._quantities import QUANTITIES
+from .look import Look
 
 _as_list = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Names = Annotated[list[str], _as_list]
@@ -97,11 +98,22 @@ class Config(_Section):
     chunks: int | dict[str, int] | None = None
     table: Annotated[list[Literal["csv", "xlsx"]], _as_list] | None = None
     report: bool = True
+    units: Any = None  # `Display` checks it
+    language: str | None = None
+    labels: dict[str, str] | None = None
     inputs: dict[str, Any] = Field(default={})
     sites: Sites | None = None
     sensitivity: Sensitivity | None = None
     reduce: Reduce | None = None
     charts: list[_ChartKeys] = Field(default=[])
+
+    @property
+    def look(self) -> Look:
+        return Look(self.units, self.language, self.labels)
+
+    def looking(self, look: Look) -> "Config":
+        """The same config, with other units, language or labels laid over its own."""
+        return self.model_copy(update=vars(look.over(self.look)))
 
 
 _SECTIONS: dict[object, type[_Section]] = {

@@ -99,6 +99,18 @@ def _from_config(path: Path) -> Source:
     )
 
 
+def kept_config(result: xr.Dataset) -> dict[str, Any]:
+    """What a result holds of its run's config; nothing, if it was saved from Python."""
+    return _stored_table(result, "drainsweep_config")
+
+
+def _stored_table(result: xr.Dataset, attribute: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(result.attrs.get(attribute, "{}")))
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"the attribute {attribute} of this file is damaged.") from None
+
+
 def stored_config(result: xr.Dataset) -> Config:
     """The config of the run that made a result, or the least one that gives the same result."""
     try:
