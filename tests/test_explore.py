@@ -142,7 +142,7 @@ def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):  # noqa: F811
     page = open_page(path)
     assert page.title() == page.inner_text("h1") == page.text_content(".ytitle") == words
     assert page.locator(".xtick text").all_text_contents() == [name, "7", "7 (2)"]
-    read = point_at(page, "7", float(result.margin[1]))
+    read = point_at(page, 1, float(result.margin[1]))
     assert read[words] == f"{float(result.margin[1]):.6g}".replace(".", ",")
     assert f"{words} = {read[words]}" in page.text_content(".hovertext")
     assert page.locator("img, b").count() == 0
