@@ -92,7 +92,7 @@ class Display:
             description=description,
             stored_unit=stored,
             unit=unit,
-            threshold=None if threshold is None else float(_units.convert(threshold, stored, unit)),
+            threshold=None if threshold is None else _units.convert(float(str(threshold)), stored, unit),
             numeric=numeric,
             language=self.language,
         )
