@@ -185,3 +185,15 @@ def test_a_chart_that_its_values_refuse_costs_no_other_file(folder):
     )
     command("run study.toml").refuses("chart 2 was not drawn")
     assert (folder / "results" / "study.html").exists()
+
+
+def test_an_explorer_from_a_config_or_from_the_command(folder):
+    (folder / "study.toml").write_text('explore = true\nunits = "us"\n' + PIPES)
+    assert "study-explorer.html" in command("run study.toml").succeeds()
+    from_run = text_of("study-explorer.html")
+    assert "ft³/s" in from_run
+    assert command("explore results/study.nc").succeeds() == "Wrote results/study-explorer.html\n"
+    assert text_of("study-explorer.html") == from_run
+    command("explore results/study.nc --out results/a.html --units metric --x diameter").succeeds()
+    assert "ft³/s" not in text_of("a.html")
+    command("explore results/study.nc --x diamter").refuses("Did you mean 'diameter'")

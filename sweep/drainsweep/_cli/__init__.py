@@ -12,7 +12,7 @@ from .._paths import as_path
 from .._version import __version__
 from .chart_flags import Flag, with_chart_flags
 from .messages import Commands, plain_messages
-from .text import read_look
+from .text import read_look, read_pairs
 
 app = typer.Typer(
     help="Fast parametric sweeps for the hydraulics of collecting drainage pipes. Try: drainsweep run fig3",
@@ -132,6 +132,35 @@ def chart(
         from .charting import chart_and_tell
 
     chart_and_tell(as_path(result), None if out is None else as_path(out), flags)
+
+
+@app.command()
+def explore(
+    result: Annotated[str, Argument(help="A stored result.")],
+    out: Annotated[
+        str | None, Option("--out", "-o", metavar="FILE", help="An .html file.  [default: beside the result]")
+    ] = None,
+    output: Annotated[str | None, Option(metavar="NAME", help="The output to open on.")] = None,
+    x: Annotated[str | None, Option("--x", "-x", metavar="AXIS", help="The horizontal axis.")] = None,
+    y: Annotated[str | None, Option("--y", "-y", metavar="AXIS", help="A second axis, for a map.")] = None,
+    curves: Annotated[str | None, Option(metavar="AXIS", help="A curve for each value.")] = None,
+    select: Annotated[
+        list[str] | None, Option(metavar="AXIS=VALUE", help="Where a slider starts. Repeatable.")
+    ] = None,
+    title: Annotated[str | None, Option(metavar="TEXT", help="The page's heading.")] = None,
+    units: Units = None,
+    language: Language = None,
+    labels: Labels = None,
+) -> None:
+    """Write a page with a plot of a stored result and a slider for each other axis."""
+    with _loading():
+        from .exploring import explore_and_tell
+
+    view = {"output": output, "x": x, "y": y, "curves": curves, "title": title}
+    target = None if out is None else as_path(out)
+    explore_and_tell(
+        as_path(result), target, view, read_pairs(select or []), read_look(units, language, labels)
+    )
 
 
 @app.command()

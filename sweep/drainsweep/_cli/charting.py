@@ -10,13 +10,13 @@ import xarray as xr
 from .._charts.chart import draw
 from .._charts.options import Options
 from .._charts.sheet import format_of, save_chart
-from .._errors import InputError, about, listed
+from .._errors import about
 from .._storage.ownership import RunFolder
-from .._storage.read import open_result
 from .._study.files import ChartFiles, chart_files
 from .._study.look import Look
 from .._study.source import kept_config, stored_config
 from .chart_flags import Flag, read_flags
+from .results import open_named, stored_look
 from .text import split_list
 
 
@@ -37,27 +37,12 @@ def chart_and_tell(path: Path, out: Path | None, flags: Mapping[str, Flag]) -> N
                 print(f"Wrote {target}")
 
 
-def open_named(path: Path) -> xr.Dataset:
-    """A run's folder is easily given in place of the result in it."""
-    if path.is_dir() and not (path / "zarr.json").exists() and path.suffix not in (".zarr", ".partial"):
-        results = sorted(str(inside) for inside in path.iterdir() if inside.suffix in (".nc", ".zarr"))
-        remedy = f"Name one in it: {listed(results, 'or', most=8)}" if results else "It holds none"
-        raise InputError(f"{path} is a folder, not a result. {remedy}.")
-    return open_result(path)
-
-
 def _picked(result: xr.Dataset, axis: str, text: str) -> str | list[str]:
     """A site's name may hold a comma."""
     if axis in result.coords and text in result[axis].values.ravel().tolist():
         return text
     values = split_list(text)
     return values if len(values) > 1 else text
-
-
-def stored_look(result: xr.Dataset) -> Look:
-    """A run's units, language and labels hold for all that is drawn from its result."""
-    kept = kept_config(result)
-    return Look(kept.get("units"), kept.get("language"), kept.get("labels"))
 
 
 def _charts(result: xr.Dataset, given: dict[str, Any], folder: Path, stem: str) -> list[ChartFiles]:

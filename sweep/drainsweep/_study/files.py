@@ -32,6 +32,7 @@ class Files:
     tables: list[Path]
     charts: list[ChartFiles]
     report: Path | None
+    explorer: Path | None
     kept: list[Path]
 
     @property
@@ -42,7 +43,11 @@ class Files:
     def paths(self) -> list[Path]:
         pictures = [path for chart in self.charts for path in chart.paths]
         record = self.folder.record if self.tables else None
-        return [path for path in (self.result, *self.tables, *pictures, self.report, record) if path]
+        return [
+            path
+            for path in (self.result, *self.tables, *pictures, self.report, self.explorer, record)
+            if path
+        ]
 
 
 def plan_files(source: Source, preview: xr.Dataset, out: Path) -> Files:
@@ -60,7 +65,8 @@ def plan_files(source: Source, preview: xr.Dataset, out: Path) -> Files:
     charts = _drawable(chart_files(config, out, stem), preview, must_be=not source.stored)
     charts = [replace(chart, paths=[free(path) for path in chart.paths]) for chart in charts]
     report = free(out / f"{stem}.html") if config.report else None
-    return Files(folder, tables, charts, report, kept)
+    explorer = free(out / f"{stem}-explorer.html") if config.explore else None
+    return Files(folder, tables, charts, report, explorer, kept)
 
 
 def check_files(files: Files, source: Source, preview: xr.Dataset) -> None:

@@ -128,6 +128,10 @@ def _present(source: Source, files: Files) -> dict[str, int]:
         figures, refusals = _draw_charts(result, files.charts)
         if files.report:
             write_report(result, files.report, figures, source.config.title, statuses, source.text, display)
+        if files.explorer:
+            from .._explore.page import explore
+
+            explore(result, files.explorer, **vars(source.config.look))
     if refusals:
         raise InputError(f"{' '.join(refusals)} The run's other files are in {files.result.parent}.")
     return statuses

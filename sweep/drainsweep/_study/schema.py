@@ -98,6 +98,7 @@ class Config(_Section):
     chunks: int | dict[str, int] | None = None
     table: Annotated[list[Literal["csv", "xlsx"]], _as_list] | None = None
     report: bool = True
+    explore: bool = False
     units: Any = None  # `Display` checks it
     language: str | None = None
     labels: dict[str, str] | None = None
