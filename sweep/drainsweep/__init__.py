@@ -13,7 +13,9 @@ __all__ = [
     "InputError",
     "InputWarning",
     "__version__",
+    "best",
     "chart",
+    "compute",
     "open_result",
     "read_sites",
     "report",
@@ -25,7 +27,9 @@ __all__ = [
 
 # Imported on first use, so that `drainsweep --help` loads none of the scientific stack.
 _HOMES = {
+    "best": "._best.choice",
     "chart": "._charts.chart",
+    "compute": "._lazy.compute",
     "open_result": "._storage.read",
     "read_sites": "._sites.read",
     "report": "._report.page",
@@ -36,8 +40,10 @@ _HOMES = {
 }
 
 if _TYPE_CHECKING:
+    from ._best.choice import best
     from ._charts.chart import chart
     from ._engine.sweep import sweep
+    from ._lazy.compute import compute
     from ._report.page import report
     from ._sensitivity.study import sensitivity
     from ._sites.read import read_sites

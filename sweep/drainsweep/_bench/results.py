@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from .._charts.sheet import COLOURS, STYLE, Sheet
-from .._columns import aligned
+from .._terminal import aligned
 from .._errors import readable_size
 from .cases import CASES, OURS
 from .measure import Figures
