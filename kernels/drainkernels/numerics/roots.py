@@ -46,17 +46,19 @@ def newton(
     return solve
 
 
-def first_root(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, float, Lanes, Any], tuple[Lanes, Lanes]]:
+def first_root(
+    residual: Residual,
+) -> Callable[[Lanes, Lanes, Lanes, Lanes | float, Lanes, Any], tuple[Lanes, Lanes]]:
     """The first root met on a march from `x`, where the residual is `value`, towards `stop`.
 
     Steps start at `step` and grow by the factor `growth`. Returns the root and a status.
     Lanes whose `x` is NaN are left out, at no cost to the others.
     """
-    climb, narrow = _climb(residual), _narrow(residual)
+    climb, narrow = climber(residual), narrower(residual)
 
     @routine
     def march(
-        x: Lanes, value: Lanes, step: Lanes, growth: float, stop: Lanes, parameters: Any
+        x: Lanes, value: Lanes, step: Lanes, growth: Lanes | float, stop: Lanes, parameters: Any
     ) -> tuple[Lanes, Lanes]:
         behind, value_behind = x, value
         ahead, value_ahead = x, value
@@ -90,7 +92,7 @@ def first_root(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, float, Lane
     return march
 
 
-def _climb(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], tuple[Lanes, Lanes]]:
+def climber(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], tuple[Lanes, Lanes]]:
     """Golden-section search for a peak between `a` and `b`; it stops early on any value above zero."""
 
     @routine
@@ -115,7 +117,7 @@ def _climb(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], tu
     return climb
 
 
-def _narrow(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], Lanes]:
+def narrower(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], Lanes]:
     """Chandrupatla's method (doi:10.1016/S0965-9978(96)00051-8) on a bracket, with a secant first step.
 
     The unknown is a logarithm, so tolerances are absolute: it stops when the bracket, or the next
@@ -142,7 +144,7 @@ def _narrow(residual: Residual) -> Callable[[Lanes, Lanes, Lanes, Lanes, Any], L
                 fc - fb
             )
             share = where(smooth, interpolated, 0.5)
-            least = 2e-14 / abs(b - a)
+            least = maximum(4e-16 * abs(a), 2e-14) / abs(b - a)
             settled = moving & ((least >= 0.5) | (abs(fa) <= 0) | ((share < least) & (abs(fa) < 1e-9)))
             root = where(settled, where(abs(fa) <= 0, a, a + share * (b - a)), root)
             share = minimum(maximum(share, least), 1 - least)
