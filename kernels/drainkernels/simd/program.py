@@ -46,6 +46,9 @@ class Search:
     unknown: str
     residual: str
 
+    def reads(self) -> list[str]:
+        return [name for name in free_names(self.steps) if name != self.unknown]
+
 
 @dataclass(frozen=True)
 class Step:
@@ -76,7 +79,7 @@ class Step:
         """The names that it needs from outside."""
         names = [name for name in self.inputs if isinstance(name, str)]
         if self.search:
-            names += [name for name in free_names(self.search.steps) if name != self.search.unknown]
+            names += self.search.reads()
         return list(dict.fromkeys(names))
 
 
@@ -122,8 +125,7 @@ class Program:
         status = self._trial_status if step.quiet else status
         extra = np.array(step.table, np.float64).view(np.int64).tolist()
         if step.search:
-            own = {step.search.unknown, *(name for inner in step.search.steps for name in inner.outputs)}
-            inside = {name: slot for name, slot in scope.items() if name not in own}
+            inside = {name: scope[name] for name in step.search.reads()}
             trial = inside[step.search.unknown] = self._new_slot(8)
             extra = [
                 word for inner in step.search.steps for word in self._row(inner, inside, self._trial_status)
