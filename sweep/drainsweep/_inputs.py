@@ -1,18 +1,23 @@
 """The door: turns what users pass into checked float64 arrays in SI."""
 
+from __future__ import annotations
+
 import numbers
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
 from . import _units
 from ._errors import InputError, about, quoted, warn
 from ._quantities import Quantity
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 LONGEST_AXIS = 20_000_000
 # Larger DataArrays are read in place and not hashed: either would cost more than the kernels do.
@@ -39,6 +44,15 @@ class Measured:
     unit: str
 
 
+def is_data_array(value: object) -> TypeGuard[xr.DataArray]:
+    return _is_xarray(value, "DataArray")
+
+
+def _is_xarray(value: object, kind: str) -> bool:
+    """Importing xarray would take longer than solving one case does, and its objects imply it is imported."""
+    return isinstance(value, getattr(sys.modules.get("xarray"), kind, ()))
+
+
 def check_axis_length(length: int) -> None:
     if length > LONGEST_AXIS:
         raise InputError(
@@ -47,8 +61,10 @@ def check_axis_length(length: int) -> None:
 
 
 def read_input(quantity: Quantity, value: Any) -> Input:
+    if isinstance(value, Input):
+        return value
     with about(quantity.name):
-        if isinstance(value, xr.DataArray):
+        if is_data_array(value):
             return _read_data_array(quantity, value)
         values, bare = in_unit(value, quantity.unit)
         if values.ndim > 1:
@@ -69,7 +85,7 @@ def read_input(quantity: Quantity, value: Any) -> Input:
 
 def in_unit(value: Any, unit: str) -> tuple[Floats, bool]:
     """A new array of `value` in `unit`, and whether the value was bare numbers."""
-    if isinstance(value, xr.DataArray | xr.Variable):
+    if _is_xarray(value, "DataArray") or _is_xarray(value, "Variable"):
         value = Measured(value.data, value.attrs["units"]) if value.attrs.get("units") else value.data
     if isinstance(value, Measured):
         _units.factor(value.unit, unit)
@@ -80,7 +96,7 @@ def in_unit(value: Any, unit: str) -> tuple[Floats, bool]:
         except TypeError:  # pint's DimensionalityError
             raise InputError(f"the unit '{value.units}' has the wrong dimension for {unit}.") from None
     if isinstance(value, str):
-        number, given = _units.split_value(value)
+        number, given = _units.split_value(value, unit)
         return np.array(_units.convert(number, given or unit, unit)), not given
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         try:
@@ -139,6 +155,8 @@ def _warn_if_implausible(quantity: Quantity, values: Floats, bare: bool) -> None
     if quantity.plausible is None:
         return
     low, high = quantity.plausible
+    if low <= np.fmin.reduce(values, axis=None) and np.fmax.reduce(values, axis=None) <= high:
+        return
     odd = values[(values < low) | (values > high)]
     odd = odd[(odd >= quantity.valid.low) & (odd <= quantity.valid.high)]
     if odd.size == 0:
