@@ -3,7 +3,7 @@
 import math
 
 from ..numerics.elementary import exp, log
-from ..simd.compile import inline, routine
+from ..simd.compile import routine
 from ..simd.kernel import kernel
 from ..simd.lanes import Lanes, maximum, where
 from ..status import INVALID_INPUT, OK
@@ -26,12 +26,6 @@ def equivalent_depth(E: Lanes, barrier_depth: Lanes, drain_radius: Lanes) -> Lan
     )
 
 
-@inline
-def resistance_of(E: Lanes, conductivity: Lanes, depth: Lanes, head_end: Lanes) -> Lanes:
-    """Φ at the outlet's head."""
-    return E / (conductivity * (8 * depth + 4 * head_end))
-
-
 @kernel("equivalent_depth", cost=25)
 def depth(E: Lanes, barrier_depth: Lanes, drain_radius: Lanes) -> tuple[Lanes, Lanes]:
     d = equivalent_depth(E, barrier_depth, drain_radius)
@@ -41,4 +35,5 @@ def depth(E: Lanes, barrier_depth: Lanes, drain_radius: Lanes) -> tuple[Lanes, L
 
 @kernel("resistance")
 def resistance(E: Lanes, conductivity: Lanes, equivalent_depth: Lanes, head_end: Lanes) -> tuple[Lanes, int]:
-    return resistance_of(E, conductivity, equivalent_depth, head_end), OK
+    """Φ at the outlet's head."""
+    return E / (conductivity * (8 * equivalent_depth + 4 * head_end)), OK

@@ -20,17 +20,8 @@ def area(diameter: Lanes) -> Lanes:
 
 
 @inline
-def A_of(diameter: Lanes, length: Lanes, head_end: Lanes, resistance: Lanes) -> Lanes:
-    return area(diameter) * resistance / (2 * length) * sqrt(G / head_end)
-
-
-@inline
-def V_tr_of(transit: Lanes, diameter: Lanes, head_end: Lanes) -> Lanes:
-    return transit / (area(diameter) * sqrt(G * head_end))
-
-
-@inline
 def darcy_of_manning(manning_n: Lanes, diameter: Lanes) -> Lanes:
+    """λ = 8 g n² / (D/4)^(1/3)."""
     return 8 * G * manning_n**2 * inverse_cbrt(0.25 * diameter)
 
 
@@ -41,12 +32,12 @@ def friction_number(friction_factor: Lanes, length: Lanes, diameter: Lanes) -> t
 
 @kernel("A")
 def wall_number(diameter: Lanes, length: Lanes, head_end: Lanes, resistance: Lanes) -> tuple[Lanes, int]:
-    return A_of(diameter, length, head_end, resistance), OK
+    return area(diameter) * resistance / (2 * length) * sqrt(G / head_end), OK
 
 
 @kernel("V_tr")
 def relative_transit(transit: Lanes, diameter: Lanes, head_end: Lanes) -> tuple[Lanes, int]:
-    return V_tr_of(transit, diameter, head_end), OK
+    return transit / (area(diameter) * sqrt(G * head_end)), OK
 
 
 @kernel("velocity_end", "discharge_end", "head_start")

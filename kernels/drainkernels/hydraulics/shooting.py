@@ -22,7 +22,7 @@ _LAST_MISS = 3e-6
 
 
 @inline
-def _newton_change(momentum: float, k: Lanes, shot: Shot, scale: Lanes) -> Lanes:
+def _newton_change(momentum: Lanes, k: Lanes, shot: Shot, scale: Lanes) -> Lanes:
     """The change in the unknown, where `scale` is the unknown plus its offset."""
     V, z, _, dz, left = shot
     # A shot that overshot is continued to the outlet along the tangent of z^(−1/3).
@@ -33,7 +33,7 @@ def _newton_change(momentum: float, k: Lanes, shot: Shot, scale: Lanes) -> Lanes
 
 @routine
 def _match_outlet(
-    momentum: float, k: Lanes, x_k: Lanes, V_start: Lanes, z_start: Lanes, offset: Lanes, on_head: bool
+    momentum: Lanes, k: Lanes, x_k: Lanes, V_start: Lanes, z_start: Lanes, offset: Lanes, on_head: bool
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Adjust the guess `z_start` if `on_head`, else `V_start`.
 
@@ -84,7 +84,7 @@ def _match_outlet(
 
 
 @inline
-def _head_loss_guess(momentum: float, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lanes]:
+def _head_loss_guess(momentum: Lanes, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lanes]:
     """The friction and momentum parts of 1/z_start − 1 without transit: both limits, joined by a fit."""
     cubed = k * x_k**3 * (2 / 3)
     span = cbrt(cubed)
@@ -93,7 +93,7 @@ def _head_loss_guess(momentum: float, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lane
 
 
 @inline
-def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def start_head(momentum: Lanes, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """z_start, V_end, a status and the number of shots."""
     friction, inertia = _head_loss_guess(momentum, k, x_k)
     plain_loss = k * V_tr**2 * x_k  # of the transit flow alone
@@ -108,11 +108,10 @@ def start_head(momentum: float, k: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lane
 
 
 @inline
-def largest_transit(momentum: float, k: Lanes, x_k: Lanes) -> Lanes:
+def largest_transit(momentum: Lanes, k: Lanes, x_k: Lanes) -> Lanes:
     """The V_tr at which z_start = 0."""
     friction, _ = _head_loss_guess(momentum, k, x_k)
     guess = 1 / sqrt(k * x_k * (1 + 0.42 * friction))
-    if momentum:
-        guess = log1p(guess * x_k) / x_k  # momentum makes the head grow exponentially
+    guess = where(momentum > 0, log1p(guess * x_k) / x_k, guess)  # momentum makes the head grow exponentially
     zero = like(k, 0.0)
     return _match_outlet(momentum, k, x_k, guess, zero, zero, False)[0]

@@ -92,18 +92,18 @@ def shooter(order: int, change_order: int, tolerance: float) -> Callable[..., Sh
     It also returns the distance left, which is zero unless the head overshot.
     """
 
-    def shoot(momentum: float, k: Lanes, distance: Lanes, V: Lanes, z: Lanes, dV: Lanes, dz: Lanes) -> Shot:
+    def shoot(momentum: Lanes, k: Lanes, distance: Lanes, V: Lanes, z: Lanes, dV: Lanes, dz: Lanes) -> Shot:
         for _ in range(_MOST_STEPS):
             going = (distance > 0) & (z < _OVERSHOT)
             if not any_lane(going):
                 break
-            v = _expand(order, like(k, momentum), k, V, z)
+            v = _expand(order, momentum, k, V, z)
             h = minimum(_safe_step(v, tolerance), distance)
             V_next, z_next = _evaluate(v, h)
             V, z = where(going, V_next, V), where(going, z_next, z)
             distance = where(going, distance - h, distance)
             if change_order:
-                dv = _expand_change(change_order, like(k, momentum), k, v, dV, dz)
+                dv = _expand_change(change_order, momentum, k, v, dV, dz)
                 dV_next, dz_next = _evaluate(dv, h)
                 dV, dz = where(going, dV_next, dV), where(going, dz_next, dz)
         return V, z, dV, dz, distance
@@ -112,11 +112,11 @@ def shooter(order: int, change_order: int, tolerance: float) -> Callable[..., Sh
 
 
 @routine
-def reach_outlet(momentum: float, k: Lanes, V: Lanes, z: Lanes) -> tuple[Lanes, Lanes]:
+def reach_outlet(momentum: Lanes, k: Lanes, V: Lanes, z: Lanes) -> tuple[Lanes, Lanes]:
     """The distance at which a head z < 1 has grown to 1, and V there. NaN for other z."""
     distance, going, steps = like(z, 0.0), z < 1, 0
     while True:
-        v = _expand(ORDER, like(k, momentum), k, V, z)
+        v = _expand(ORDER, momentum, k, V, z)
         h = _safe_step(v, TOLERANCE)
         V_next, z_next = _evaluate(v, h)
         going = going & (z_next < 1)

@@ -1,6 +1,6 @@
 """Groups stages into nodes by the dimensions that they span, and computes one block of a node."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 import drainkernels
 from drainkernels import Kernel, Program, Step
 
-from .._models.records import Stage
+from .._models.stages import Stage
+from .recipe import Recipe
 from .request import Request
 
 Block = dict[str, NDArray[Any]]  # outputs are float64, and the status is uint8
@@ -51,45 +52,42 @@ class Plan:
         self.home: dict[str, int] = {}
         self.source_hash = drainkernels.source_hash()
         self._programs: dict[tuple[int, int], Program] = {}
-        self._build(request.recipe.stages, request.methods or ("",))
+        self._build(request.recipe, request.methods or ("",))
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_programs": {}}  # they hold addresses in this process
 
-    def _build(self, stages: Sequence[Stage], methods: Sequence[str]) -> None:
+    def _build(self, recipe: Recipe, methods: Sequence[str]) -> None:
+        chosen = _choose_for_methods(recipe, methods, "method" in self.dims)
         spans = {name: frozenset(dims) for name, (dims, _) in self.inputs.items()}
-        stage_spans, makers = {}, {}
-        for stage in stages:
-            by_method = {"method"} & self.dims.keys() if stage.by_method else set()
-            stage_spans[stage] = frozenset(by_method).union(*(spans[name] for name in stage.inputs))
-            for name in stage.outputs:
-                if name is not None and name not in spans:
-                    spans[name], makers[name] = stage_spans[stage], stage
-        chosen = _choose_stages(stages, self.outputs, makers, stage_spans)
-
+        _add_spans(spans, chosen, recipe.shared if "method" in self.dims else None)
         everything = frozenset().union(*(spans[name] for name in self.outputs))
-        order = sorted(dict.fromkeys([*(stage_spans[stage] for stage in chosen), everything]), key=len)
+        used = (spans[stage.outputs[0]] for stages in chosen for stage in stages)
+        order = sorted(dict.fromkeys([*used, everything]), key=len)
         for span in order:
             dims = tuple(dim for dim in self.dims if dim in span)
             self.nodes.append(Node(dims, [[] for _ in (methods if "method" in span else methods[:1])]))
-        for stage, outputs in chosen.items():
-            self._add(stage, outputs, order.index(stage_spans[stage]), methods)
+        self.home = {name: order.index(span) for name, span in spans.items() if name not in self.inputs}
+        for method, stages in enumerate(chosen):
+            for stage in stages:
+                self._add(stage, method)
         for name in self.outputs:
             self.nodes[self.home[name]].exports.add(name)
-        read = {name for stage in chosen if not stage.quiet for name in stage.inputs}
-        self._gather_status([name for name in self.bounds if name not in read and spans[name] <= everything])
+        read = [
+            {name for stage in stages if not stage.step.quiet for name in stage.inputs} for stages in chosen
+        ]
+        unread = self.bounds.keys() - set.intersection(*read)
+        self._gather_status([name for name in self.bounds if name in unread and spans[name] <= everything])
 
-    def _add(
-        self, stage: Stage, outputs: tuple[str | None, ...], number: int, methods: Sequence[str]
-    ) -> None:
+    def _add(self, stage: Stage, method: int) -> None:
+        number = self.home[stage.outputs[0]]
         node = self.nodes[number]
-        for steps, method in zip(node.steps, methods, strict=False):
-            steps.append(stage.step(method, outputs))
+        if method < len(node.steps):
+            node.steps[method].append(stage.step)
         for name in stage.inputs:
             if self.home.get(name, number) != number:
                 self.nodes[self.home[name]].exports.add(name)
                 node.parents = sorted({*node.parents, self.home[name]})
-        self.home |= {name: number for name in outputs if name}
 
     def _gather_status(self, unread: Sequence[str]) -> None:
         """The last node spans every output, and its status takes in all the others."""
@@ -112,7 +110,9 @@ class Plan:
             )
         if (number, method) not in self._programs:
             node = self.nodes[number]
-            self._programs[number, method] = Program(node.steps[method], sorted(node.exports), self.bounds)
+            made = {name for step in node.steps[method] for name in step.outputs}
+            outputs = sorted(name for name in node.exports if name in made)
+            self._programs[number, method] = Program(node.steps[method], outputs, self.bounds)
         return self._programs[number, method]
 
     def compute_block(
@@ -149,7 +149,7 @@ class Plan:
         for status in inherited:
             _merge_status(block["status"], status)
         for name, target in into.items():
-            if block[name] is not target:
+            if block.get(name, target) is not target:
                 target[...] = block[name]
                 block[name] = target
         return block
@@ -163,27 +163,50 @@ class Plan:
         return values[(*(slice(None) if dim in dims else None for dim in where), ...)]
 
 
-def _choose_stages(
-    stages: Sequence[Stage], outputs: Sequence[str], makers: dict[str, Stage], spans: Mapping[Stage, Span]
-) -> dict[Stage, tuple[str | None, ...]]:
-    """The stages that `outputs` need, in order, each with None for its outputs that nothing needs."""
+def _choose_for_methods(recipe: Recipe, methods: Sequence[str], listed: bool) -> list[list[Stage]]:
+    """Each method's stages. Shared ones run once for all methods, so every list has all that any needs."""
+    apart = recipe.shared if listed else frozenset()
+    chosen = [_choose_stages(recipe.by_method[method], recipe.outputs, apart) for method in methods]
+    if len(methods) == 1:
+        return chosen
+    shared = {name for stages in chosen for stage in stages for name in stage.outputs} & recipe.shared
+    return [_choose_stages(recipe.by_method[method], {*recipe.outputs, *shared}, apart) for method in methods]
+
+
+def _choose_stages(stages: Sequence[Stage], outputs: Iterable[str], apart: Set[str]) -> list[Stage]:
+    """The stages that `outputs` need, in order, without their outputs that nothing needs.
+
+    A name comes from the first stage that gives it. If a later one, on the same inputs, runs anyway and
+    gives it too, the first is spared, unless the name must stay `apart` from that later stage's method.
+    """
+    makers = {name: stage for stage in reversed(stages) for name in stage.outputs}
     needed, chosen = set(outputs), []
     for position, stage in reversed(list(enumerate(stages))):
-        names = [name for name in stage.outputs if name is not None and name in makers]
-        if not any(name in needed and makers[name] is stage for name in names):
+        if not any(name in needed and makers[name] is stage for name in stage.outputs):
             continue
-        chosen.append(stage)
+        for name in stage.outputs:
+            is_twin = makers[name] is not stage and set(makers[name].inputs) == set(stage.inputs)
+            if is_twin and name not in apart and not any(name in other.inputs for other in stages[:position]):
+                makers[name] = stage
+        chosen.append(
+            stage.giving([name for name in stage.outputs if name in needed and makers[name] is stage])
+        )
         needed.update(stage.inputs)
-        # An output that this stage gives as a by-product needs no stage of its own.
-        for name in names:
-            rival = makers[name]
-            if rival is not stage and spans[rival] == spans[stage]:
-                read_earlier = any(name in other.inputs for other in stages[:position])
-                makers[name] = rival if read_earlier else stage
-    return {
-        stage: tuple(name if name in needed and makers.get(name) is stage else None for name in stage.outputs)
-        for stage in reversed(chosen)
-    }
+    return chosen[::-1]
+
+
+def _add_spans(spans: dict[str, Span], chosen: Sequence[Sequence[Stage]], shared: Set[str] | None) -> None:
+    """Give each computed name the dimensions of its inputs, by any method, and `method` unless `shared`."""
+    settled = False
+    while not settled:
+        before = dict(spans)
+        for stages in chosen:
+            for stage in stages:
+                span = frozenset().union(*(spans.get(name, ()) for name in (*stage.inputs, *stage.outputs)))
+                if shared is not None and not shared >= set(stage.outputs):
+                    span |= {"method"}
+                spans |= dict.fromkeys(stage.outputs, span)
+        settled = len(chosen) == 1 or spans == before
 
 
 def _method_at(indexer: Indexer) -> int:

@@ -1,142 +1,229 @@
-"""Checks the names in a request, and picks the stages that answer it."""
+"""Picks the stages that answer a request, from the names in it alone."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
 
-from .._errors import InputError, listed, unknown
-from .._models.records import Model, Stage
+from drainkernels import ROUND_UP
+
+from .._errors import InputError, MissingInput, listed, unknown
+from .._models.records import Model, Problem, Sizes
+from .._models.stages import Stage, find_zero, followers, in_order, meet_target, rerun, stage
+from .names import check_names, check_required, check_unknown
+from .target import Target
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked of a model, apart from its inputs."""
+
+    methods: tuple[str, ...]
+    solve_for: str | None
+    target: Target | None
+    sizes: tuple[float, ...] | None
+    outputs: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`stages` can all run; `defaults` are the optional inputs that they need and that were not given."""
+    """`by_method` has each method's stages, in order. Every method computes the `shared` names alike.
 
-    stages: tuple[Stage, ...]
+    `defaults` are the optional inputs that the stages need and that were not given.
+    """
+
+    by_method: Mapping[str, tuple[Stage, ...]]
+    shared: frozenset[str]
     outputs: tuple[str, ...]
-    defaults: dict[str, float]
+    defaults: Mapping[str, float]
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return tuple(one for stages in self.by_method.values() for one in stages)
 
 
-def names_from(value: Any, what: str) -> tuple[str, ...]:
-    """A name, or a list of different names."""
-    names = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
-    if not names:
-        raise InputError(f"{what} is an empty list. Name at least one, or leave it out.")
-    if not all(isinstance(name, str) for name in names):
-        raise InputError(f"{what} takes a name or a list of names, not {value!r}.")
-    if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
-        raise InputError(f"{what} lists {listed(repeated)} more than once.")
-    return tuple(map(str, names))
+@lru_cache(maxsize=256)
+def make_recipe(model: Model, given: frozenset[str], question: Question) -> Recipe:
+    present = _check_inputs(model, given, question)
+    problems = [Problem(present, method, question.solve_for) for method in model.methods or ("",)]
+    chosen = [problem for problem in problems if problem.method in (question.methods or ("",))]
+    for problem in chosen:
+        model.check(problem)
+    candidates = [one for problem in chosen for one in (*model.stages(problem), *model.added_stages)]
+    # Which outputs get a dimension for the method must not depend on the methods that are listed.
+    stages = {
+        problem.method: _stages_of(model, given, question, problem, problem in chosen) for problem in problems
+    }
+    by_method = {problem.method: stages[problem.method] for problem in chosen}
+
+    used = {name for method in stages.values() for one in method for name in one.inputs}
+    made = set.intersection(
+        *({name for one in method for name in one.outputs} for method in by_method.values())
+    )
+    known = {*given, *model.defaults, *made}
+    _check_all_run(model, known, candidates)
+    _check_all_used(model, given - used, known, candidates)
+    outputs = _choose_outputs(model, present, question, made - given, known, candidates)
+    defaults = {name: value for name, value in model.defaults.items() if name in used - present}
+    return Recipe(by_method, _shared_names(list(stages.values())), outputs, defaults)
 
 
-def checked_methods(model: Model, method: Any) -> tuple[str, ...]:
-    methods = names_from(method, "method")
-    for name in methods:
-        if name not in model.methods:
-            raise unknown(f"method of {model.name}:", name, model.methods)
-    return methods
+def _check_inputs(model: Model, given: Set[str], question: Question) -> frozenset[str]:
+    """Returns the inputs that will have a value."""
+    has_target = question.target is not None
+    check_names(model, sorted(given), question.solve_for, has_target)
+    if question.target and question.target.name not in given:
+        raise MissingInput(f"target needs a value for {question.target.output}.")
+    present = {*given, *model.supplied, *(root.unknown for root in model.implicit)}
+    if question.solve_for is not None:
+        check_unknown(model, given, question.solve_for, has_target)
+        present.add(question.solve_for)
+    check_required(model, present, question.solve_for)
+    return frozenset(present)
 
 
-def check_names(model: Model, given: Iterable[str], solve_for: str | None) -> None:
-    for name in given:
-        if name not in model.inputs:
-            raise unknown(f"input of {model.name}:", name, model.inputs)
-    if solve_for is not None and not model.solvable:
-        raise InputError(f"the model {model.name} has no unknown to solve for. Leave solve_for out.")
-    if solve_for is not None and (not isinstance(solve_for, str) or solve_for not in model.solvable):
-        raise unknown("solve_for", solve_for, model.solvable)
+def _stages_of(
+    model: Model, given: Set[str], question: Question, problem: Problem, chosen: bool
+) -> tuple[Stage, ...]:
+    known = {*given, *(model.defaults.keys() - problem.given)}
+    unknowns = [] if problem.unknown is None else [problem.unknown]
+    own = [one.giving(set(one.outputs) - problem.given) for one in model.stages(problem)]
+    stages = [one for one in (*own, *model.added_stages) if one.outputs]
+    roots = [root.unknown for root in model.implicit]
+    for root in model.implicit:
+        forward = in_order(stages, {*known, *unknowns, *roots})
+        roots.remove(root.unknown)
+        if root.residual in followers(forward, root.unknown):
+            stages.append(find_zero(forward, root.unknown, root.residual, root.low, root.high))
+    forward = in_order(stages, {*known, *unknowns})
+    if problem.unknown is None:
+        return tuple(forward)
+
+    if (target := question.target) is None:
+        solver = model.design(problem, forward)
+    elif target.output in followers(forward, problem.unknown):
+        solver = [meet_target(forward, problem.unknown, target.output, target.name, *target.between)]
+    elif chosen:
+        raise _out_of_reach(model, problem, target, {*known, *unknowns}, forward, stages)
+    else:
+        solver = []
+    bought = _size_stages(model.sizes, question.sizes, forward) if model.sizes and question.sizes else []
+    return tuple(in_order([*forward, *solver, *bought], known))
 
 
-def make_recipe(
-    model: Model, given: Set[str], solve_for: str | None, outputs: Any, extra: Sequence[Stage] = ()
-) -> Recipe:
-    """The names have passed `check_names`."""
-    _check_unknown(model, given, solve_for)
-    _check_required(model, given, solve_for)
-    candidates = [*model.stages(given, solve_for), *extra]
-    stages, known = [], {*given, *model.defaults}
-    for stage in candidates:
-        if known >= set(stage.inputs) and not given >= set(stage.outputs):
-            stages.append(stage)
-            known.update(stage.outputs)
+def _size_stages(sizes: Sizes, on_sale: tuple[float, ...], forward: Sequence[Stage]) -> list[Stage]:
+    moving = followers(forward, sizes.unknown)
+    renamed = {name: new for name, new in sizes.also.items() if name in moving}
+    return [
+        stage(ROUND_UP, {"value": sizes.unknown}, {"entry": sizes.selected}, table=on_sale),
+        *rerun(forward, sizes.unknown, sizes.selected, renamed),
+    ]
 
-    used = {name for stage in stages for name in stage.inputs}
-    for name in (name for name in model.inputs if name in given - used):
-        users = [stage for stage in candidates if name in stage.inputs]
-        if not users:
-            unknowns = [key for key, needs in model.solvable.items() if name in needs]
+
+def _out_of_reach(
+    model: Model,
+    problem: Problem,
+    target: Target,
+    inputs: Set[str],
+    forward: Sequence[Stage],
+    stages: Sequence[Stage],
+) -> InputError:
+    if target.output in problem.given - set(model.supplied):
+        return InputError(f"{target.output} is an input here, so it cannot be the target.")
+    known = {*inputs, *(name for one in forward for name in one.outputs)}
+    if target.output not in known:
+        return _needs(model, f"the target {target.output}", target.output, known, stages)
+    by = f" by the method {problem.method}" if len(model.methods) > 1 else ""
+    return InputError(
+        f"{target.output} does not depend on {problem.unknown}{by}, so no value of it meets a target."
+    )
+
+
+def _shared_names(methods: Sequence[Sequence[Stage]]) -> frozenset[str]:
+    first, *others = ({name: one for one in reversed(stages) for name in one.outputs} for stages in methods)
+    computed = {name for makers in (first, *others) for name in makers}
+    shared: set[str] = set()
+    for one in methods[0]:
+        if shared.issuperset(computed.intersection(one.inputs)):
+            shared.update(
+                name for name in one.outputs if all(makers.get(name) == one for makers in (first, *others))
+            )
+    return frozenset(shared)
+
+
+def _check_all_run(model: Model, known: Set[str], candidates: Sequence[Stage]) -> None:
+    for one in model.added_stages:
+        if not known >= set(one.inputs):
+            lacking = _lacking(model, one.inputs, known, candidates)
+            if lacking:
+                raise MissingInput(f"the formula {one.outputs[0]} needs {listed(lacking)}.")
+            raise InputError(
+                f"the formula {one.outputs[0]} needs what the model computes from formulas, in a cycle. "
+                "Only a root's own unknown may close a cycle: write it with root_of."
+            )
+
+
+def _check_all_used(model: Model, unused: Set[str], known: Set[str], candidates: Sequence[Stage]) -> None:
+    for name in (name for name in model.inputs if name in unused):
+        users = [one for one in candidates if name in one.inputs]
+        unknowns = [key for key, needs in model.solvable.items() if name in needs]
+        if users:
+            lacking = min((_lacking(model, one.inputs, known, candidates) for one in users), key=len)
+            raise MissingInput(
+                f"{name} is only used together with {listed(lacking)}. Add that, or leave {name} out."
+            )
+        if unknowns:
             raise InputError(
                 f"{name} is an input only when solving for {listed(unknowns, 'or')}. Leave it out."
             )
-        lacking = min((_lacking(model, stage, known, candidates) for stage in users), key=len)
-        raise InputError(
-            f"{name} is only used together with {listed(lacking)}. Add that, or leave {name} out."
-        )
+        raise InputError(f"{name} is not used together with these inputs. Leave it out.")
 
-    offered = list(dict.fromkeys([*([solve_for] if solve_for else []), *model.outputs]))
-    available = [name for name in offered if name in known - given]
-    wanted = (
-        [name for name in names_from(outputs, "outputs") if name != "status"] if outputs is not None else []
-    )
-    for name in wanted:
-        if name in given:
+
+def _choose_outputs(
+    model: Model,
+    present: Set[str],
+    question: Question,
+    made: Set[str],
+    known: Set[str],
+    candidates: Sequence[Stage],
+) -> tuple[str, ...]:
+    answers = [] if question.solve_for is None else [question.solve_for]
+    offered = list(dict.fromkeys([*answers, *model.outputs]))
+    available = [name for name in offered if name in made]
+    wanted = [name for name in question.outputs or () if name != "status"]
+    if not wanted and not (question.outputs and question.sizes):
+        left_out = model.on_request(present)
+        return tuple(name for name in available if name in answers or name not in left_out)
+    for name in (name for name in wanted if name not in available):
+        if name in present:
             raise InputError(f"{name} is an input here, so it cannot be among the outputs.")
         if name not in offered:
             raise unknown(f"output of {model.name}:", name, available)
-        if name not in available:
-            makers = [stage for stage in candidates if name in stage.outputs]
-            needs = listed(_lacking(model, makers[0], known, candidates)) if makers else ""
-            raise InputError(f"the output {name} needs {needs or 'other inputs: see `drainsweep models`'}.")
-    if solve_for and wanted and solve_for not in wanted:
-        wanted.insert(0, solve_for)
-    defaults = {name: value for name, value in model.defaults.items() if name in used - given}
-    return Recipe(tuple(stages), tuple(wanted or available), defaults)
+        raise _needs(model, f"the output {name}", name, known, candidates)
+    bought = [model.sizes.selected] if model.sizes and question.sizes else []
+    return tuple(dict.fromkeys([*(name for name in answers if name not in wanted), *wanted, *bought]))
 
 
-def _lacking(model: Model, stage: Stage, known: Set[str], stages: Sequence[Stage]) -> list[str]:
-    """The inputs that would let `stage` run."""
-    lacking: list[str] = []
-    for name in (name for name in stage.inputs if name not in known):
-        if name in model.inputs:
+def _needs(model: Model, subject: str, name: str, known: Set[str], stages: Sequence[Stage]) -> MissingInput:
+    if model.sizes and name in (model.sizes.selected, *model.sizes.also.values()):
+        return MissingInput(f"{subject} needs sizes: the inner {model.sizes.unknown}s on sale.")
+    makers = [one for one in stages if name in one.outputs]
+    lacking = _lacking(model, makers[0].inputs, known, stages) if makers else []
+    return MissingInput(f"{subject} needs {listed(lacking) or 'other inputs: see `drainsweep models`'}.")
+
+
+def _lacking(
+    model: Model, names: Iterable[str], known: Collection[str], stages: Sequence[Stage]
+) -> list[str]:
+    """The inputs that would make `names` known."""
+    lacking, seen, waiting = [], set(known), list(names)
+    while waiting:
+        name = waiting.pop(0)
+        if name in seen:
+            continue
+        seen.add(name)
+        maker = next((one for one in stages if name in one.outputs), None)
+        if maker is None or (name in model.inputs and name not in model.supplied):
             lacking.append(name)
         else:
-            lacking += _lacking(
-                model, next(other for other in stages if name in other.outputs), known, stages
-            )
-    return list(dict.fromkeys(lacking))
-
-
-def _check_unknown(model: Model, given: Set[str], solve_for: str | None) -> None:
-    if solve_for is None:
-        return
-    rivals = [solve_for, *(way.needs[0] for way in model.stand_ins if way.target == solve_for)]
-    for name in (name for name in rivals if name in given):
-        raise InputError(f"solve_for is {solve_for}, so leave {name} out of the inputs.")
-    if missing := [name for name in model.solvable[solve_for] if name not in given and name != solve_for]:
-        raise InputError(f"solving for {solve_for} needs {listed(missing)}.")
-
-
-def _check_required(model: Model, given: Set[str], solve_for: str | None) -> None:
-    present = {*given, solve_for}
-    missing = []
-    for target in model.required:
-        ways = [way for way in model.stand_ins if way.target == target]
-        chosen = [way for way in ways if way.needs[0] in given]
-        if target not in present and not chosen:
-            alternatives = "; or ".join(listed(way.needs) for way in ways)
-            missing.append(f"{target} (or {alternatives})" if ways else target)
-            continue
-        used = {*model.optional, *(name for way in chosen[:1] for name in (*way.needs, *way.optional))}
-        spare = [name for way in ways for name in (*way.needs, *way.optional) if name in given - used]
-        if spare or (chosen and target in present):
-            first = target if target in present else chosen[0].needs[0]
-            second = spare[0] if spare else chosen[0].needs[0]
-            if first == solve_for:
-                raise InputError(f"solve_for is {solve_for}, so leave {second} out of the inputs.")
-            raise InputError(f"{first} and {second} are two ways to give {target}. Give only one of them.")
-        if chosen and (lacking := [name for name in chosen[0].needs if name not in present]):
-            raise InputError(
-                f"{chosen[0].needs[0]} stands in for {target} only together with {listed(lacking)}."
-            )
-    if missing:
-        raise InputError(f"the model {model.name} needs {listed(missing)}.")
+            waiting[:0] = maker.inputs
+    return lacking

@@ -1,33 +1,43 @@
 """The drain of constant diameter, in the papers' relative quantities."""
 
-from collections.abc import Set
-from typing import Any
-
-from drainkernels.hydraulics import drain_paper, pipe, transit_paper
-from drainkernels.hydraulics.drain_exact import FRICTION, FULL
+from drainkernels import Kernel
+from drainkernels.hydraulics import drain_exact, drain_paper, pipe, transit_paper
 
 from .._quantities import NOT_NEGATIVE
-from .records import PAPER_2022, PAPER_2023, Model, Stage, StandIn
+from .records import PAPER_2022, PAPER_2023, Model, Problem, StandIn
+from .stages import Stage, stage
 
 METHODS = ("paper", "friction", "full")
 BOTH_READINGS = ("paper", "paper_rescaled", "friction", "full")
+MOMENTUM = {"friction": 0.0, "full": 1.0}
+USE_FULL = "'full' is the one for design, since the published formulas can halve a drain's length"
 
 
-def _by_method(name: str, paper: Any) -> dict[str, Any]:
-    return {
-        "paper": getattr(paper, name),
-        "paper_rescaled": getattr(paper, f"{name}_rescaled", getattr(paper, name)),
-        "friction": getattr(FRICTION, name),
-        "full": getattr(FULL, name),
-    }
+def by_method(method: str, paper: Kernel, exact: Kernel, rescaled: Kernel | None = None) -> Stage:
+    if method in MOMENTUM:
+        return stage(exact, {"momentum": MOMENTUM[method]})
+    return stage(rescaled if rescaled and method == "paper_rescaled" else paper)
 
 
-FLOW = (
-    Stage(drain_paper.infinite_pipe),
-    Stage(_by_method("drain", drain_paper)),
-    Stage(_by_method("profile", drain_paper)),
-)
-MARGIN = (Stage(pipe.required_head), Stage(pipe.margin))
+def flow_and_margin(problem: Problem) -> list[Stage]:
+    return [
+        stage(drain_paper.infinite_pipe),
+        by_method(problem.method, drain_paper.drain, drain_exact.drain, drain_paper.drain_rescaled),
+        by_method(problem.method, drain_paper.profile, drain_exact.profile),
+        stage(pipe.required_head),
+        stage(pipe.margin),
+    ]
+
+
+def _limit_stages(problem: Problem) -> list[Stage]:
+    paper, rescaled = transit_paper.transit_limit, transit_paper.transit_limit_rescaled
+    return [by_method(problem.method, paper, drain_exact.transit_limit, rescaled)]
+
+
+def _parameter_stages(problem: Problem) -> list[Stage]:
+    paper, rescaled = transit_paper.transit_parameter, transit_paper.transit_parameter_rescaled
+    return [by_method(problem.method, paper, drain_exact.transit_parameter, rescaled)]
+
 
 DRAIN = Model(
     "drain",
@@ -38,7 +48,7 @@ DRAIN = Model(
     optional=("V_tr", "x", "E", "q_m", "resistance", "head_end"),
     defaults={"V_tr": 0.0},
     outputs=("V_inf", "V_end", "z_start", "V", "z", "z_required", "margin"),
-    stages=lambda _given, _unknown: (*FLOW, *MARGIN),
+    stages=flow_and_margin,
 )
 
 TRANSIT_LIMIT = Model(
@@ -48,7 +58,7 @@ TRANSIT_LIMIT = Model(
     BOTH_READINGS,
     required=("zeta", "A"),
     outputs=("V_tr_max",),
-    stages=lambda _given, _unknown: [Stage(_by_method("transit_limit", transit_paper))],
+    stages=_limit_stages,
 )
 
 TRANSIT_PARAMETER = Model(
@@ -58,12 +68,14 @@ TRANSIT_PARAMETER = Model(
     BOTH_READINGS,
     required=("zeta", "V_tr"),
     outputs=("A_min",),
-    stages=lambda _given, _unknown: [Stage(_by_method("transit_parameter", transit_paper))],
+    stages=_parameter_stages,
 )
 
 
-def _effective_stages(given: Set[str], _unknown: str | None) -> list[Stage]:
-    return [Stage(_by_method("effective_from_A" if "A" in given else "effective_from_head", drain_paper))]
+def _effective_stages(problem: Problem) -> list[Stage]:
+    if "A" in problem.given:
+        return [by_method(problem.method, drain_paper.effective_from_A, drain_exact.effective_from_A)]
+    return [by_method(problem.method, drain_paper.effective_from_head, drain_exact.effective_from_head)]
 
 
 EFFECTIVE = Model(

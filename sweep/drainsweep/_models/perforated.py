@@ -4,12 +4,15 @@ from drainkernels.hydraulics import perforated, pipe
 
 from .._quantities import NOT_NEGATIVE
 from .pipe import WATER_TABLE
-from .records import PAPER_2020, Model, Stage
+from .records import PAPER_2020, Model, Problem
+from .stages import Stage, stage
 
-_RELATIVE = (
-    Stage({"paper": perforated.paper_ends, "full": perforated.full_ends}),
-    Stage({"paper": perforated.paper_share, "full": perforated.full_share}),
-)
+
+def _relative_stages(problem: Problem) -> list[Stage]:
+    if problem.method == "paper":
+        return [stage(perforated.paper_ends), stage(perforated.paper_share)]
+    return [stage(perforated.full_ends), stage(perforated.full_share)]
+
 
 PERFORATED = Model(
     "perforated",
@@ -20,7 +23,7 @@ PERFORATED = Model(
     optional=("x",),
     valid={"zeta": NOT_NEGATIVE},
     outputs=("Q_end", "z_start", "open_share"),
-    stages=lambda _given, _unknown: _RELATIVE,
+    stages=_relative_stages,
 )
 
 PERFORATED_PIPE = Model(
@@ -34,14 +37,14 @@ PERFORATED_PIPE = Model(
     stand_ins=(WATER_TABLE,),
     exceeds=(("water_table", "outlet_head"),),
     outputs=("mu", "beta", "zeta", "f_eff", "discharge_end", "head_start", "open_area", "holes"),
-    stages=lambda _given, _unknown: [
-        Stage(pipe.head_of_water_table),
-        Stage(perforated.orifice_coefficients),
-        Stage(perforated.friction_number),
-        *_RELATIVE,
-        Stage(perforated.discharge),
-        Stage(perforated.start_head),
-        Stage(perforated.hole_area),
-        Stage(perforated.hole_count),
+    stages=lambda problem: [
+        stage(pipe.head_of_water_table),
+        stage(perforated.orifice_coefficients),
+        stage(perforated.friction_number),
+        *_relative_stages(problem),
+        stage(perforated.discharge),
+        stage(perforated.start_head),
+        stage(perforated.hole_area),
+        stage(perforated.hole_count),
     ],
 )

@@ -1,41 +1,33 @@
 """A real drain, with its stand-in inputs and its unknowns."""
 
-from collections.abc import Set
+from drainkernels.hydraulics import hooghoudt, pipe
 
-from drainkernels.hydraulics import design, hooghoudt, pipe
-
-from .drain import FLOW, MARGIN, METHODS
-from .records import PAPER_2022, PAPER_2023, Model, Stage, StandIn
+from .drain import METHODS, USE_FULL, flow_and_margin
+from .pipe_design import horizontal_design
+from .records import PAPER_2022, PAPER_2023, Model, Problem, Sizes, StandIn
+from .stages import Stage, stage
 
 WATER_TABLE = StandIn("head_end", ("water_table",), ("outlet_head",))
 SOIL = StandIn("resistance", ("relative_resistance", "conductivity"))
 _HOOGHOUDT = StandIn("resistance", ("barrier_depth", "conductivity", "E"), ("drain_radius",))
 _MANNING = StandIn("friction_factor", ("manning_n",))
-HEAD_AND_SOIL = (Stage(pipe.head_of_water_table), Stage(pipe.resistance_of_soil))
+HEAD_AND_SOIL = (stage(pipe.head_of_water_table), stage(pipe.resistance_of_soil))
 
 
-def _solver(given: Set[str], unknown: str) -> Stage:
-    """The solver works out Hooghoudt and Manning itself, since they follow the unknown."""
-    absent = {"manning_n", "barrier_depth", "drain_radius"} - given
-    absent |= {"resistance"} if "barrier_depth" in given else {"conductivity"}
-    absent |= {"friction_factor"} if "manning_n" in given else set()
-    return Stage(design.SOLVE[unknown], takes={**dict.fromkeys(absent, 0.0), unknown: 1.0})
-
-
-def _stages(given: Set[str], unknown: str | None) -> list[Stage]:
-    by_hooghoudt = "barrier_depth" in given
-    is_load = unknown == "q_m" or (unknown == "E" and not by_hooghoudt)  # changes nothing inside the pipe
+def _stages(problem: Problem) -> list[Stage]:
     stages = [*HEAD_AND_SOIL]
-    if unknown and not is_load:
-        stages.append(_solver(given, unknown))
-    if by_hooghoudt:
-        stages += [Stage(pipe.pipe_radius), Stage(hooghoudt.depth), Stage(hooghoudt.resistance)]
-    stages += [Stage(pipe.manning), Stage(pipe.friction_number), Stage(pipe.wall_number)]
-    stages += [Stage(pipe.relative_transit), *FLOW, Stage(pipe.ends), Stage(pipe.along)]
-    if unknown and is_load:
-        other = "E" if unknown == "q_m" else "q_m"
-        stages.append(Stage(pipe.allowed_load, takes={"other": other}, gives={"allowed": unknown}))
-    return [*stages, *MARGIN]
+    if "barrier_depth" in problem.given:
+        stages += [stage(pipe.pipe_radius), stage(hooghoudt.depth), stage(hooghoudt.resistance)]
+    return [
+        *stages,
+        stage(pipe.manning),
+        stage(pipe.friction_number),
+        stage(pipe.wall_number),
+        stage(pipe.relative_transit),
+        *flow_and_margin(problem),
+        stage(pipe.ends),
+        stage(pipe.along),
+    ]
 
 
 PIPE = Model(
@@ -55,4 +47,8 @@ PIPE = Model(
         *("head_end", "resistance", "friction_factor", "equivalent_depth"),
     ),
     stages=_stages,
+    design=horizontal_design,
+    sizes=Sizes("diameter", "diameter_selected"),
+    method_matters_with=("slope", "water_table_slope"),
+    method_advice=USE_FULL,
 )

@@ -1,53 +1,10 @@
 """The records that declare a model."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from typing import Any
-
-from drainkernels import Step
 
 from .._quantities import QUANTITIES, Quantity, Range
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """A kernel, or one for each method. It runs if its inputs exist and an output of it is needed.
-
-    A kernel's arguments and outputs are the quantities of the same names, unless `takes` binds an
-    argument to another quantity or to a number, or `gives` renames an output.
-    """
-
-    kernel: Any
-    takes: Mapping[str, str | float] = field(default_factory=dict)
-    gives: Mapping[str, str] = field(default_factory=dict)
-    table: tuple[float, ...] = ()
-    quiet: bool = False
-
-    @property
-    def by_method(self) -> bool:
-        return isinstance(self.kernel, Mapping)
-
-    def step(self, method: str, outputs: tuple[str | None, ...]) -> Step:
-        return Step(self.kernel_for(method), self.arguments, outputs, table=self.table)
-
-    def kernel_for(self, method: str) -> Any:
-        return self.kernel[method] if isinstance(self.kernel, Mapping) else self.kernel
-
-    @property
-    def _any_kernel(self) -> Any:
-        return next(iter(self.kernel.values())) if isinstance(self.kernel, Mapping) else self.kernel
-
-    @property
-    def arguments(self) -> tuple[str | float, ...]:
-        return tuple(self.takes.get(name, name) for name in self._any_kernel.inputs)
-
-    @property
-    def inputs(self) -> tuple[str, ...]:
-        return tuple(name for name in self.arguments if isinstance(name, str))
-
-    @property
-    def outputs(self) -> tuple[str, ...]:
-        return tuple(self.gives.get(name, name) for name in self._any_kernel.outputs)
+from .stages import Source, Stage
 
 
 @dataclass(frozen=True)
@@ -59,27 +16,73 @@ class StandIn:
     optional: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Problem:
+    """What a model's functions are told. `given` has every input with a value, and the `unknown`."""
+
+    given: Set[str]
+    method: str
+    unknown: str | None = None
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The option `sizes` rounds `unknown` up to `selected`. `also` renames the outputs at that size."""
+
+    unknown: str
+    selected: str
+    also: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Implicit:
+    """An input that is the root of a `residual` which depends on it through the model's stages."""
+
+    unknown: str
+    residual: str
+    low: Source
+    high: Source
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`stages` takes the names given and the unknown, and lists stages after those that feed them.
-
-    `solvable` maps each unknown to the optional inputs that solving for it needs. In each pair of
-    `exceeds`, the first input must be above the second. `valid` overrides a quantity's own range.
-    """
-
     name: str
     summary: str
     dois: tuple[str, ...]
+    # The first is the default. A model with none takes no method, and its functions are told "".
     methods: tuple[str, ...]
     required: tuple[str, ...]
     outputs: tuple[str, ...]
-    stages: Callable[[Set[str], str | None], Sequence[Stage]]
+    # From inputs to outputs, in any order. Those that cannot run, or give only what is given, are dropped.
+    stages: Callable[[Problem], Sequence[Stage]]
     optional: tuple[str, ...] = ()
     defaults: Mapping[str, float] = field(default_factory=dict)
     stand_ins: tuple[StandIn, ...] = ()
+    # Each unknown that needs no target, and the optional inputs that solving for it needs.
     solvable: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The further stages that give such an unknown, made from the runnable ones, which come in order.
+    design: Callable[[Problem, Sequence[Stage]], Sequence[Stage]] = lambda _problem, _stages: ()
+    sizes: Sizes | None = None
+    # Raises an InputError for a problem that a chosen method cannot take.
+    check: Callable[[Problem], None] = lambda _problem: None
+    # The outputs that come only when asked for, given these inputs.
+    on_request: Callable[[Set[str]], Collection[str]] = lambda _given: ()
+    # With one of these inputs, as in any design, leaving the method unstated gets this advice.
+    method_matters_with: tuple[str, ...] = ()
+    method_advice: str = ""
+    # In each pair the first input must be above the second; in `at_least`, it may equal it.
     exceeds: tuple[tuple[str, str], ...] = ()
+    at_least: tuple[tuple[str, str], ...] = ()
+    # Ranges that override a quantity's own.
     valid: Mapping[str, Range] = field(default_factory=dict)
+
+    # What users' formulas and targets add: records that win over the built-in ones, stages, the inputs
+    # that those stages supply, inputs that are roots through the model, and the formulas as they are stored.
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    added_stages: tuple[Stage, ...] = ()
+    supplied: tuple[str, ...] = ()
+    implicit: tuple[Implicit, ...] = ()
+    formulas: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -87,7 +90,8 @@ class Model:
         return tuple(dict.fromkeys([*self.required, *self.optional, *stand_ins]))
 
     def quantity(self, name: str) -> Quantity:
-        return replace(QUANTITIES[name], valid=self.valid[name]) if name in self.valid else QUANTITIES[name]
+        quantity = self.quantities.get(name) or QUANTITIES[name]
+        return replace(quantity, valid=self.valid[name]) if name in self.valid else quantity
 
 
 PAPER_2020 = "10.32347/2524-0021.2020.33.34-40"

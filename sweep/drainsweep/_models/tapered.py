@@ -1,11 +1,12 @@
 """The drain of growing diameter."""
 
-from collections.abc import Set
+from collections.abc import Sequence
 
 from drainkernels.hydraulics import tapered
 
 from .pipe import HEAD_AND_SOIL, SOIL, WATER_TABLE
-from .records import PAPER_2025, PAPER_2026, Model, Stage
+from .records import PAPER_2025, PAPER_2026, Model, Problem
+from .stages import Stage, followers, meet_target, stage
 
 TAPERED = Model(
     "tapered",
@@ -16,26 +17,37 @@ TAPERED = Model(
     optional=("D_start", "x"),
     defaults={"D_start": 0.0},
     outputs=("x_end", "zeta", "A", "D", "z", "x_scaled"),
-    stages=lambda _given, _unknown: [
-        Stage(tapered.relative_ends),
-        Stage(tapered.relative_profile),
-        Stage(tapered.scaled_position),
+    stages=lambda _problem: [
+        stage(tapered.relative_ends),
+        stage(tapered.relative_profile),
+        stage(tapered.scaled_position),
     ],
 )
 
 
-def _pipe_stages(given: Set[str], unknown: str | None) -> list[Stage]:
-    shorter = "length" in given
-    solver = [Stage(tapered.head_of_shorter if shorter else tapered.head_of_longest)] if unknown else []
+def _pipe_stages(problem: Problem) -> list[Stage]:
+    shorter = "length" in problem.given
     return [
         *HEAD_AND_SOIL,
-        Stage(tapered.start_diameter),
-        Stage(tapered.coefficients),
-        *solver,
-        Stage(tapered.longest),
-        Stage(tapered.shorter_ends if shorter else tapered.longest_ends),
-        Stage(tapered.profile, takes={} if shorter else {"length": "length_max"}),
+        stage(tapered.start_diameter),
+        stage(tapered.coefficients),
+        stage(tapered.longest),
+        _ends(problem),
+        stage(tapered.profile, takes={} if shorter else {"length": "length_max"}),
     ]
+
+
+def _ends(problem: Problem, diameter_end: str = "diameter_end") -> Stage:
+    ends = tapered.shorter_ends if "length" in problem.given else tapered.longest_ends
+    return stage(ends, gives={"diameter_end": diameter_end})
+
+
+def _head_for_diameter(problem: Problem, stages: Sequence[Stage]) -> list[Stage]:
+    closed_form = stage(tapered.head_of_shorter if "length" in problem.given else tapered.head_of_longest)
+    if followers(stages, "head_end").isdisjoint(closed_form.inputs):
+        return [closed_form]
+    reached = _ends(problem, "diameter reached")
+    return [meet_target([*stages, reached], "head_end", "diameter reached", "diameter_end", 1e-6, 1e3)]
 
 
 TAPERED_PIPE = Model(
@@ -59,4 +71,5 @@ TAPERED_PIPE = Model(
         "head",
     ),
     stages=_pipe_stages,
+    design=_head_for_diameter,
 )

@@ -1,0 +1,80 @@
+"""How each unknown of a horizontal pipe is found, at a margin of 1.
+
+The searches run the pipe's own stages, so Hooghoudt, Manning and users' formulas follow the unknown.
+A shortcut is taken only where nothing that it holds fixed follows the unknown.
+"""
+
+from collections.abc import Sequence
+
+from drainkernels.hydraulics import design, pipe
+from drainkernels.numerics import searches
+
+from .drain import by_method
+from .records import Problem
+from .stages import Source, Stage, find_zero, followers, rerun, search, stage
+
+# What the flow and the margin are made from.
+_INPUTS = {"diameter", "length", "head_end", "resistance", "friction_factor", "transit", "E", "q_m"}
+# Where searches start, in SI.
+_TYPICAL = {"diameter": 0.1, "length": 1.0, "head_end": 1.0, "resistance": 1e5, "E": 20.0, "q_m": 1e-7}
+_LENGTHS = (1e-3, 1e7)
+# Hooghoudt's resistance falls as the head grows, which adds a second root, often tens of metres up.
+HIGHEST_LIKELY_HEAD = 10.0
+
+
+def horizontal_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]:
+    unknown = str(problem.unknown)
+    stages = [*forward, by_method(problem.method, design.paper_surplus, design.exact_surplus)]
+    moving = followers(stages, unknown) & _INPUTS
+    if unknown == "length":
+        return [find_zero(stages, "length", "surplus", *_LENGTHS)] if moving else _length(stages)
+    if unknown == "diameter":
+        return _diameter(stages, moving)
+    if unknown == "head_end":
+        takes: dict[str, Source] = {
+            "limit": "soil limit",
+            "likely_most": HIGHEST_LIKELY_HEAD,
+            "may_fall": float(bool(moving)),
+        }
+        return [*soil_limit(stages, unknown), search(searches.above, stages, unknown, "surplus", takes)]
+    if unknown in ("E", "q_m") and not moving:  # the load changes nothing inside the pipe
+        other = "E" if unknown == "q_m" else "q_m"
+        return [stage(pipe.allowed_load, takes={"other": other}, gives={"allowed": unknown})]
+    largest = search(searches.largest_below, stages, unknown, "surplus", {"limit": "soil limit"})
+    return [*soil_limit(stages, unknown), largest]
+
+
+def soil_limit(stages: Sequence[Stage], unknown: str, gives: str = "soil limit") -> list[Stage]:
+    """The value of the unknown at which the soil takes all the head, and leaves none for the pipe."""
+    if followers(stages, unknown).isdisjoint(_INPUTS):  # z_required is then a plain power of the unknown
+        at_one = rerun(stages, unknown, 1.0, {"z_required": "z_required at 1"}, quiet=True)
+        power = design.least_head if unknown == "head_end" else design.greatest_load
+        return [*at_one, stage(power, {"z_required": "z_required at 1"}, {"limit": gives}, quiet=True)]
+    shortage = stage(design.soil_shortage, gives={"shortage": "soil shortage"})
+    reach = -0.8 if unknown == "head_end" else 0.8
+    takes = {"guess": _TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
+    return [search(searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, gives)]
+
+
+def _length(stages: Sequence[Stage]) -> list[Stage]:
+    """The longest effective pipe does not depend on the length that is tried."""
+    trial = _TYPICAL["length"]
+    return [
+        *rerun(stages, "length", trial, {"surplus": "trial surplus"}),
+        stage(design.effective_length, {"trial_length": trial, "surplus": "trial surplus"}),
+    ]
+
+
+def _diameter(stages: Sequence[Stage], moving: set[str]) -> list[Stage]:
+    follow = followers(stages, "diameter").intersection(design.diameter_guess.inputs)
+    typical = {name: f"typical {name}" for name in follow}
+    soil_moves = bool(moving - {"friction_factor"})
+    guess_from: dict[str, Source] = {**typical, "soil_moves": float(soil_moves)}
+    # The surplus grows at least as D^(5/3), so the first step usually crosses the root.
+    takes: dict[str, Source] = {"guess": "first guess", "reach": 0.61, "longest": 0.7}
+    takes["growth"] = 1.2 if soil_moves else 2.0
+    return [
+        *rerun(stages, "diameter", _TYPICAL["diameter"], typical, quiet=True),
+        stage(design.diameter_guess, guess_from, {"diameter_guess": "first guess"}, quiet=True),
+        search(searches.near_guess, stages, "diameter", "surplus", takes),
+    ]
