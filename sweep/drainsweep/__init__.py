@@ -16,6 +16,7 @@ __all__ = [
     "best",
     "chart",
     "compute",
+    "explore",
     "open_result",
     "read_sites",
     "report",
@@ -30,6 +31,7 @@ _HOMES = {
     "best": "._best.choice",
     "chart": "._charts.chart",
     "compute": "._lazy.compute",
+    "explore": "._explore.page",
     "open_result": "._storage.read",
     "read_sites": "._sites.read",
     "report": "._report.page",
@@ -43,6 +45,7 @@ if _TYPE_CHECKING:
     from ._best.choice import best
     from ._charts.chart import chart
     from ._engine.sweep import sweep
+    from ._explore.page import explore
     from ._lazy.compute import compute
     from ._report.page import report
     from ._sensitivity.study import sensitivity

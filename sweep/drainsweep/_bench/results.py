@@ -14,8 +14,8 @@ import numpy as np
 import xarray as xr
 
 from .._charts.sheet import COLOURS, STYLE, Sheet
-from .._terminal import aligned
 from .._errors import readable_size
+from .._terminal import aligned
 from .cases import CASES, OURS
 from .measure import Figures
 
