@@ -107,7 +107,7 @@ def _stages_of(
     else:
         solver = []
     bought = _size_stages(model.sizes, question.sizes, forward) if model.sizes and question.sizes else []
-    return tuple(in_order([*forward, *solver, *bought], known))
+    return tuple(in_order([*stages, *solver, *bought], known))
 
 
 def _size_stages(sizes: Sizes, on_sale: tuple[float, ...], forward: Sequence[Stage]) -> list[Stage]:
