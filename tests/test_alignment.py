@@ -83,6 +83,7 @@ def test_an_answer_that_crosses_zero_is_judged_by_its_range():
     assert any("c = −3" in text.get_text() for text in axes.texts)
 
 
+@pytest.mark.slow
 def test_a_fault_between_the_fitted_points_is_found():
     a = b = np.geomspace(1, 10, 101)
     spike = np.ones((101, 101))
@@ -118,6 +119,7 @@ def eq_19(V, zeta, A):
     return V - W * ((1 + delta) ** -2 - (1 + (1 / (2 * A) + delta) / (2 * W)) ** -2)
 
 
+@pytest.mark.slow
 def test_fig3_reads_within_half_a_percent_of_eq_19():
     zeta, A = np.geomspace(1, 300, 200), [0.05, 0.2, 0.5, 1, 2, 3, 5]
     result = dsw.sweep("transit_limit", "paper", zeta=zeta, A=A)

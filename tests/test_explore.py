@@ -44,6 +44,7 @@ def point_at(page, x, y):
     return dict(zip(names, values, strict=True))
 
 
+@pytest.mark.slow
 def test_a_huge_lazy_result_is_thinned_and_says_so(tmp_path, computed_points):
     axes = {"zeta": np.geomspace(300, 1, 5000), "A": np.geomspace(0.05, 10, 4000), "E": np.arange(8, 508.0)}
     fixed = {"q_m": 1e-7, "resistance": 4e4, "head_end": 1.1}
