@@ -38,8 +38,6 @@ class Summary(ABC):
         return xr.Dataset(dict(ChainMap(*(folding.states(self._parts) for folding in self._foldings))))
 
     def combine(self, parts: xr.Dataset) -> xr.Dataset:
-        if parts.chunks:
-            return self.whole()
         return self._described(ChainMap(*(folding.combine(parts, self._parts) for folding in self._foldings)))
 
 
