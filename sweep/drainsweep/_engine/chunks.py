@@ -11,6 +11,7 @@ from .plan import Plan
 MOST_BLOCKS = 4_000_000
 _SHORTEST_TASK, _LONGEST_TASK = 4e6, 2e8  # nanoseconds: dask's overhead, and what a crash may lose
 _TASKS_PER_NODE = 64
+_MOST_TASKS_PER_NODE = 2**18  # beyond this, merely listing the blocks takes dask seconds and gigabytes
 
 
 def choose_chunks(plan: Plan, wanted: object) -> dict[str, int]:
@@ -24,9 +25,7 @@ def choose_chunks(plan: Plan, wanted: object) -> dict[str, int]:
         fixed["method"] = 1
     chunks = {**plan.dims, **fixed}
     for node in sorted(plan.nodes, key=lambda node: -node.cost):
-        work = math.prod(plan.dims[dim] for dim in node.dims) * node.cost
-        task = min(max(work / _TASKS_PER_NODE, _SHORTEST_TASK), _LONGEST_TASK)
-        limit = largest or min(LARGEST_BLOCK, math.ceil(task / node.cost))
+        limit = largest or _points_per_block(math.prod(plan.dims[dim] for dim in node.dims), node.cost)
         # Leading dimensions are split first: a block is then one run of memory, and of a netCDF file.
         for dim in (dim for dim in node.dims if dim not in fixed):
             others = math.prod(chunks[other] for other in node.dims if other != dim)
@@ -38,6 +37,11 @@ def choose_chunks(plan: Plan, wanted: object) -> dict[str, int]:
             f"{blocks:,} blocks are past the limit of {MOST_BLOCKS:,}. Use larger chunks or fewer points."
         )
     return chunks
+
+
+def _points_per_block(points: int, cost: float) -> int:
+    task = min(max(points * cost / _TASKS_PER_NODE, _SHORTEST_TASK), _LONGEST_TASK)
+    return max(min(LARGEST_BLOCK, math.ceil(task / cost)), points // _MOST_TASKS_PER_NODE)
 
 
 def _length(plan: Plan, dim: str, wanted: object) -> int:
