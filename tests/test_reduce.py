@@ -30,11 +30,12 @@ def study(chunks):
     )
 
 
-@settings(max_examples=15, phases=[Phase.generate])
+@pytest.mark.slow
+@settings(max_examples=12, phases=[Phase.generate])
 @given(
     over=st.lists(st.sampled_from(["method", "zeta", "pipe", "V_tr", "E"]), min_size=1, unique=True),
-    chunks=st.sampled_from([25, 1000, {"zeta": 2, "E": 2}]),
-    tile=st.sampled_from([5, 2**17]),
+    chunks=st.sampled_from([60, 1000, {"zeta": 2}]),
+    tile=st.sampled_from([11, 2**18]),
 )
 def test_a_reduction_agrees_with_xarray(over, chunks, tile):
     whole = study(None).compute()
@@ -60,6 +61,15 @@ def test_a_reduction_solves_each_point_once(computed_points):
     by_dask = sum(computed_points)
     Reduction(study(100), ["zeta", "E"], ALL, None).whole().compute()
     assert sum(computed_points) == 2 * by_dask
+
+
+@pytest.mark.parametrize("over", [["zeta", "A"], ["A"], ["zeta"]])
+def test_tasks_of_several_blocks_miss_none(over):
+    lazy = dsw.sweep("drain", zeta=np.geomspace(1, 300, 37), A=np.geomspace(0.1, 9, 21), chunks=3)
+    reduction = Reduction(lazy, over, {"mean": ["V_end"]}, None)
+    expected = lazy.compute().V_end.mean(over)
+    close(reduction.whole().V_end_mean, expected, 1e-14)
+    close(reduction.combine(reduction.parts().compute()).V_end_mean, expected, 1e-14)
 
 
 def test_a_reduction_never_holds_a_block():

@@ -1,8 +1,8 @@
 """Folds variables over some dimensions: each block to a small state, then the states in a tree."""
 
 import functools
+import itertools
 import math
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -121,7 +121,7 @@ class _Work:
 
 
 class _Leaves(BlockLayer):
-    """By part, block of the answer and number: the state of one block, or of two where parts are uneven."""
+    """By part, block of the answer and number: the state of a short run of blocks."""
 
     def __init__(self, name: str, folding: Folding, parts: Parts | None) -> None:
         self.reader, self.kept = folding.reader, folding.kept
@@ -132,7 +132,8 @@ class _Leaves(BlockLayer):
         along = self.over_counts[parts.along] if parts else 1
         # Where each part begins, among the folded blocks in the order of `over_counts`.
         self.edges = [part * along // count * (blocks // along) for part in range(count + 1)]
-        leaves = min(map(operator.sub, self.edges[1:], self.edges))
+        shortest_part = min(end - start for start, end in itertools.pairwise(self.edges))
+        leaves = math.ceil(shortest_part / self.reader.blocks_per_task())
         counts = (count, *map(self.reader.block_count, self.kept), leaves)
         super().__init__(name, counts, [self.work_key, *self.reader.needs()])
 
@@ -184,7 +185,8 @@ class _Picks(BlockLayer):
 
 def _fold_blocks(work: _Work, places: Sequence[Place], *inputs: Sequence[object]) -> Block:
     reuse_freed_blocks()
-    return _merge(work, *(_fold_block(work, *block) for block in zip(places, inputs, strict=True)))
+    states = (_fold_block(work, place, own) for place, own in zip(places, inputs, strict=True))
+    return functools.reduce(work.fold.merge, states)
 
 
 def _fold_block(work: _Work, place: Place, inputs: Sequence[object]) -> Block:

@@ -34,8 +34,9 @@ from .view import (
     with_ancestors,
 )
 
-_TILE = 2**17  # points
+_TILE = 2**18  # points
 _SHORTEST_ROW = 512
+_MOST_BLOCKS_PER_TASK, _FEWEST_TASKS, _LONGEST_TASK = 8, 64, 2e8  # the last in nanoseconds
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,16 @@ class Reader:
 
     def block_count(self, dim: str) -> int:
         return math.ceil(self.sizes[dim] / self.chunks[dim])
+
+    def blocks_per_task(self) -> int:
+        """Several save dask's overhead, if they are quick and what they wait for takes little memory."""
+        if self.node is None or self.arrays:
+            return 1
+        lengths = self.node.view.chunks
+        inherited = sum(math.prod(lengths[dim] for dim in node.dims) for node in self.node.parents.values())
+        quick = int(_LONGEST_TASK / (math.prod(self.chunks.values()) * self.node.node.cost))
+        shared_out = len(self.node) // _FEWEST_TASKS
+        return max(1, min(_MOST_BLOCKS_PER_TASK, quick, shared_out, LARGEST_BLOCK // (1 + inherited)))
 
     def identity(self) -> object:
         """Equal for equal values, in any process."""
