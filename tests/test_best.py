@@ -52,6 +52,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=25, phases=[Phase.generate])
 @given(
     over=st.lists(st.sampled_from(["site", "product", "E"]), min_size=1, unique=True),
@@ -59,7 +60,7 @@ FORMS = {
     judged=st.sampled_from(["price", "margin", "discharge_end", "E"]),
     form=st.sampled_from(list(FORMS)),
     chunks=st.sampled_from([None, 8, {"product": 1, "E": 2}]),
-    tile=st.sampled_from([4, 2**17]),
+    tile=st.sampled_from([4, 2**18]),
 )
 def test_the_choice_agrees_with_a_loop(over, way, judged, form, chunks, tile):
     source = FORMS[form](catalogue(chunks=chunks))
@@ -120,11 +121,13 @@ def test_a_choice_may_follow_a_choice():
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".zarr"])
-def test_a_choice_is_stored_and_keeps_its_candidates(tmp_path, suffix):
+def test_a_choice_is_stored_in_one_pass_and_keeps_its_candidates(tmp_path, suffix, computed_points):
     lazy = catalogue(chunks=20)
     choice = best(lazy, "product", least="price", require="margin >= 1")
     expected = choice.compute()
+    once = sum(computed_points)
     found = stored(dsw.save(choice, tmp_path / f"choice{suffix}"))
+    assert sum(computed_points) == 2 * once
     xr.testing.assert_equal(found, expected)
     assert json.loads(found.attrs["drainsweep_best"])["least"] == "price"
     xr.testing.assert_identical(with_candidates(found).diameter, lazy.diameter)

@@ -157,8 +157,9 @@ def _not_a_number(source: xr.Dataset, name: str, numbers: Mapping[str, Variable]
 
 
 def _varying(source: xr.Dataset, over: Sequence[str]) -> dict[str, Variable]:
-    """What the choice decides: the candidates' names, their inputs and labels, then the outputs."""
-    names: list[Hashable] = [*over, *source.coords, *source.data_vars]
+    """What the choice decides, in a table's order: the candidates' names, labels and inputs, then outputs."""
+    text = [name for name in source.coords if source.variables[name].dtype.kind in "OUT"]
+    names: list[Hashable] = [*over, *text, *source.coords, *source.data_vars]
     return {
         str(name): source.variables[name]
         for name in names
