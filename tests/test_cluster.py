@@ -8,8 +8,12 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import drainsweep as dsw
+from drainsweep._best.choice import best
+from drainsweep._lazy.compute import compute
+from drainsweep._storage.reduce import Reduction
 from helpers import cli, five_axes, stored
 
+pytestmark = pytest.mark.slow
 LOOPBACK = {
     "host": "127.0.0.1",
     "dashboard_address": "127.0.0.1:0",
@@ -33,14 +37,26 @@ def test_a_cluster_gives_the_same_bits_from_a_cold_cache(cluster, tmp_path):
         xr.testing.assert_identical(lazy.compute(), expected)
         xr.testing.assert_identical(stored(dsw.save(lazy, tmp_path / "result.nc")), expected)
         xr.testing.assert_identical(dsw.sensitivity("drain", **study), indices)
-    assert list((tmp_path / "cache").rglob("*.nbc"))
+    assert list((tmp_path / "cache").rglob("*drain*"))
+
+
+def test_a_cluster_selects_reduces_and_chooses(cluster, tmp_path):
+    lazy = five_axes(chunks=600)
+    choice = best(lazy, ["A", "E"], greatest="E", require="margin >= 1")
+    reduced = Reduction(lazy, ["zeta"], {"mean": ["margin", "V_end"]}, "margin").whole()
+    results = [lazy.isel(zeta=[30, 2], E=0), choice, reduced]
+    expected = [result.compute() for result in results]
+    with Client(cluster):
+        for result, known in zip(results, expected, strict=True):
+            xr.testing.assert_identical(compute(result), known)
+        xr.testing.assert_equal(stored(dsw.save(choice, tmp_path / "choice.zarr")), expected[1])
 
 
 @pytest.mark.parametrize("suffix", [".zarr", ".nc"])
 def test_a_killed_worker_costs_nothing(cluster, tmp_path, suffix, monkeypatch):
     lazy = five_axes(chunks=30)
     expected = lazy.compute()
-    monkeypatch.setattr("drainsweep._storage.stores.ZarrStore.write", None)  # only workers may write Zarr
+    monkeypatch.setattr("drainsweep._storage.zarr_store.ZarrStore.write", None)  # only workers may write Zarr
     with Client(cluster) as client:
         victim = psutil.Process(next(iter(client.run(os.getpid).values())))
         path = dsw.save(

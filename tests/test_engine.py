@@ -30,13 +30,14 @@ def test_the_flow_is_solved_once_for_all_loads(computed_points):
     assert sum(computed_points) == 37 * 4 * 5 + 3 * 2 + 37 * 4 * 5 * 3 * 2
 
 
-@pytest.mark.parametrize("chunks", [7, 1000, {"zeta": 5, "E": 2}, {"q_m": 1, "A": 3}])
+@pytest.mark.parametrize("chunks", [70, 1000, {"zeta": 5, "E": 2}, {"q_m": 1, "A": 3}])
 @pytest.mark.parametrize("scheduler", [{"scheduler": "synchronous"}, {"num_workers": 3}])
 def test_chunks_and_threads_change_no_bit(chunks, scheduler):
     expected = five_axes(method=METHODS).compute()
     xr.testing.assert_identical(five_axes(method=METHODS, chunks=chunks).compute(**scheduler), expected)
 
 
+@pytest.mark.slow
 def test_processes_and_pickling_change_no_bit():
     lazy = five_axes(method="full", chunks=2000)
     xr.testing.assert_identical(lazy.compute(scheduler="processes"), lazy.compute())

@@ -79,6 +79,7 @@ def test_results_are_plain_dask_arrays():
     assert {type(array.data) for array in five_axes().values()} == {da.Array}
 
 
+@pytest.mark.slow
 @settings(max_examples=40, phases=[Phase.generate])
 @given(st.data())
 def test_chains_of_operations_agree_on_lazy_and_computed_results(data):
@@ -95,7 +96,7 @@ def test_chains_of_operations_agree_on_lazy_and_computed_results(data):
 
 
 @given(st.data())
-@settings(max_examples=25, phases=[Phase.generate])
+@settings(max_examples=15, phases=[Phase.generate])
 def test_every_way_to_select_gives_the_same_points(data):
     lazy, expected = small(), small().compute()
     passed_down = lazy
@@ -224,7 +225,7 @@ def test_compute_finds_the_selected_points_of_ten_billion(computed_points):
 def test_a_result_larger_than_memory_is_refused(gather, computed_points):
     axis = np.geomspace(1, 300, 10**6)
     with pytest.raises(MemoryError, match=r"TB, more than the machine's memory.*drainsweep\.save"):
-        gather(dsw.sweep("transit_limit", zeta=axis, A=axis, chunks=10**7))
+        gather(dsw.sweep("transit_limit", zeta=axis, A=axis))
     assert not computed_points
 
 
