@@ -14,7 +14,7 @@ from .._display import Display, Units, one_line
 from .._errors import InputError
 from .._paths import PathArgument, as_path, check_writable, replacing
 from .._storage.read import opened
-from .._version import __version__
+from .._version import MARK, __version__
 from .content import page_content
 from .thinning import thinned
 from .view import chosen_view, starting_positions
@@ -84,6 +84,7 @@ def _rendered(
         model=display.term(str(part.attrs.get("model", ""))),
         fixed=_fixed_values(part, display),
         version=__version__,
+        mark=MARK,
         language=display.language.code,
         text=display.text,
         library=get_plotlyjs(),
