@@ -62,6 +62,11 @@ def make_request(
     values = {name: value for name, value in values.items() if value is not None}
     model = model_named(model_name)
     methods = checked_methods(model, method)
+    if formulas is not None or not model.outputs:
+        from .._formulas.join import with_formulas
+
+        with listing_unrecognised(values):
+            model = with_formulas(model, formulas, values, solve_for, target, between)
     # First, since the spare columns depend on solve_for.
     check_names(model, (), solve_for, has_target=target is not None)
     goal, goal_values = read_target(model, solve_for, target, between)

@@ -31,6 +31,10 @@ class Stage:
         outputs = tuple(name if name in names else None for name in self.step.outputs)
         return self if outputs == self.step.outputs else Stage(replace(self.step, outputs=outputs))
 
+    def renamed(self, names: Mapping[str, Source]) -> Stage:
+        """The same stage, reading and giving other names in place of these."""
+        return Stage(_renamed(self.step, names))
+
 
 def stage(
     kernel: Kernel,

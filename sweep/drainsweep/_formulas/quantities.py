@@ -1,0 +1,93 @@
+"""Records for the quantities that formulas bring: their own, and their inputs."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .. import _units
+from .._errors import InputError, about, quoted, warn
+from .._inputs import Measured
+from .._quantities import FINITE, QUANTITIES, Quantity
+from .definitions import Formula
+
+_MONEY = re.compile(r"(?:[A-Z]{3}|[$€£₴¥]|грн)\s*(?:/\s*(.+))?")
+
+
+def input_quantity(name: str, value: object) -> Quantity:
+    """Any finite number will do. The value's unit, if it has one, is all that tells its dimension."""
+    with about(name):
+        written, unit = written_unit(value), stored_unit(value)
+    known = QUANTITIES.get(name)
+    # A short name may mean anything: E in metres is a spacing, and in pascals it is not.
+    if known and unit != "1" and _units.si_unit(known.unit) == unit:
+        return Quantity(name, known.symbol, known.description, known.unit, FINITE, None, known.usual_units)
+    shown = (written,) if written and unit not in ("1", written) and _units.parse(written) else ()
+    return Quantity(name, "", name, unit, FINITE, usual_units=shown)
+
+
+def stored_unit(value: object) -> str:
+    """The SI unit of a value's dimension, or "1" for bare numbers. A price keeps its currency."""
+    written = written_unit(value)
+    if hasattr(value, "to_base_units"):  # pint knows more units than we read
+        written = f"{value.to_base_units().units:~C}"
+        return _units.si_unit(written) or written
+    if unit := _units.si_unit(written):
+        return unit
+    money = _MONEY.fullmatch(written)
+    if money and (not money[1] or _units.si_unit(money[1]) == money[1]):
+        return written
+    if not hasattr(value, "attrs"):
+        raise InputError(
+            f"cannot read the unit {quoted(written)}. Write it like m/day, or give a bare number in SI."
+        )
+    warn(f"the unit {quoted(written)} cannot be converted to SI, so formulas see those numbers as they are.")
+    return written
+
+
+def written_unit(value: object) -> str:
+    """The unit of a value, or the first among a list's."""
+    if isinstance(value, Measured):
+        return value.unit
+    if hasattr(value, "to_base_units") and hasattr(value, "units"):
+        return f"{value.units:~C}"
+    if isinstance(attributes := getattr(value, "attrs", None), Mapping) and attributes.get("units"):
+        return str(attributes["units"])
+    if isinstance(value, str):
+        return _units.split_value(value)[1]
+    if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
+        value = value.ravel().tolist()
+    items = value if isinstance(value, list | tuple) else ()
+    return next(
+        filter(None, (written_unit(item) for item in items if not isinstance(item, list | tuple))), ""
+    )
+
+
+def formula_quantity(formula: Formula, target: object = None) -> Quantity:
+    """A formula's `unit` says what its number is in, and converts nothing. Without one, a target's tells."""
+    words = formula.words
+    with about(f"{formula.name}_target"):
+        unit = words.get("unit") or stored_unit(target)
+    return Quantity(
+        formula.name, _symbol(formula, ""), words.get("description") or formula.name, unit, FINITE
+    )
+
+
+def supplied_quantity(formula: Formula, own: Quantity) -> Quantity:
+    """The record of a model's input that a formula supplies."""
+    unit = formula.words.get("unit") or own.unit
+    if _units.si_unit(unit) != _units.si_unit(own.unit) or _units.factor(unit, own.unit) != 1:
+        wanted = "a pure number" if own.unit == "1" else f"SI, which is {own.unit}"
+        raise InputError(
+            f"formula {formula.name}: the model takes {wanted}, not {quoted(unit)}. "
+            "Formulas see SI, and their unit converts nothing: leave it out."
+        )
+    description = formula.words.get("description") or own.description
+    return replace(own, symbol=_symbol(formula, own.symbol), description=description)
+
+
+def _symbol(formula: Formula, default: str) -> str:
+    symbol = formula.words.get("symbol") or default
+    between_dollars = re.fullmatch(r"\$([^$]+)\$", symbol)
+    return between_dollars[1] if between_dollars else symbol
