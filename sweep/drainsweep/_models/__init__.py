@@ -1,6 +1,7 @@
 """Every model, by name."""
 
 from .._errors import unknown
+from .custom import CUSTOM
 from .drain import DRAIN, EFFECTIVE, TRANSIT_LIMIT, TRANSIT_PARAMETER
 from .perforated import PERFORATED, PERFORATED_PIPE
 from .pipe import PIPE
@@ -12,6 +13,7 @@ MODELS = {
     for model in (
         *(DRAIN, TRANSIT_LIMIT, TRANSIT_PARAMETER, EFFECTIVE, PIPE),
         *(TAPERED, TAPERED_PIPE, PERFORATED, PERFORATED_PIPE),
+        CUSTOM,
     )
 }
 
