@@ -1,0 +1,165 @@
+"""Reads OpenDocument spreadsheets."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from xml.etree.ElementTree import Element
+
+from ..rows import MOST_COLUMNS, Cell, Formatted, Merge, Sheet, Unusable, check_size, text_of
+from .formats import IS_A_DATE, number_format
+from .package import Package, attributes, local
+from .tab import Font, SparseRow, Tab, error_cell, rich_text, uncalculated
+
+_CONTENT = "content.xml"
+_SHOWN_NUMBER = re.compile(
+    r"(.*?)[-−]?[\d.,]*\d(?:[\d.,\s'/]|[eE][+-]?\d)*(?<!\s)(?<![/'])(\D*(?:\d+\D+)?)", re.S
+)
+
+
+class OdsBook:
+    """All the sheets are in one part, so each is found by reading past those before it."""
+
+    def __init__(self, package: Package) -> None:
+        self._package = package
+        self._fonts: dict[str, Font] = {}
+        self._codes: dict[str, str] = {}  # by a data style's name, its format in Excel's notation
+        self._cell_styles: dict[str, dict[str, str]] = {}
+        self._hidden_styles: set[str] = set()
+
+    def tabs(self) -> list[Tab]:
+        for element in self._package.tree("styles.xml").iter():
+            self._note_style(element)
+        tabs: list[Tab] = []
+        for element in self._package.elements(_CONTENT):
+            tag = local(element.tag)
+            if tag == "table-row":
+                element.clear()
+            elif tag == "table":
+                table = attributes(element)
+                hidden = table.get("style-name") in self._hidden_styles
+                tabs.append(Tab(table.get("name", ""), hidden, partial(self._rows, len(tabs))))
+                element.clear()
+            elif tag.endswith("style"):
+                self._note_style(element)
+        return tabs
+
+    def _note_style(self, element: Element) -> None:
+        tag, own = local(element.tag), attributes(element)
+        name = own.get("name", "")
+        if tag in ("number-style", "percentage-style") and element.find("{*}map") is None:
+            self._codes[name] = "".join(_code(part, tag == "percentage-style") for part in element)
+        elif tag == "style":
+            look = {key: value for part in element for key, value in attributes(part).items()}
+            raised = re.match(r"super|[1-9]", look.get("text-position", ""))
+            self._fonts[name] = Font(bool(raised), look.get("text-line-through-style", "none") != "none")
+            self._cell_styles[name] = own
+            if look.get("display") == "false":
+                self._hidden_styles.add(name)
+
+    def _rows(self, index: int, sheet: Sheet) -> Iterator[SparseRow]:
+        tables_before, number = 0, 1
+        column_styles: list[str] = []
+        for element in self._package.elements(_CONTENT):
+            tag = local(element.tag)
+            if tag == "table" and tables_before == index:
+                return
+            if tag == "table":
+                tables_before += 1
+            elif tag == "table-column" and tables_before == index:
+                _note_column(attributes(element), column_styles, sheet)
+            elif tag == "table-row" and tables_before == index:
+                row = attributes(element)
+                numbers = range(number, number + int(row.get("number-rows-repeated", 1)))
+                if cells := self._cells(element, number, column_styles, sheet):
+                    check_size(len(numbers), max(cells) + 1)
+                    if row.get("visibility", "visible") != "visible":
+                        sheet.hidden_rows.update(numbers)
+                    yield from ((repeat, cells) for repeat in numbers)
+                number = numbers.stop
+            if tag in ("table", "table-row"):
+                element.clear()
+
+    def _cells(self, row: Element, number: int, column_styles: list[str], sheet: Sheet) -> dict[int, Cell]:
+        cells: dict[int, Cell] = {}
+        place = 0
+        for element in row:
+            own = attributes(element)
+            repeats = int(own.get("number-columns-repeated", 1))
+            down, across = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if down > 1 or across > 1:
+                sheet.merges.append(Merge(number, place, number + down - 1, place + across - 1))
+            style = own.get("style-name") or (column_styles[place] if place < len(column_styles) else "")
+            cell = self._shown(element, own, style) if local(element.tag) == "table-cell" else ""
+            if cell != "":
+                cells |= dict.fromkeys(range(place, place + min(repeats, MOST_COLUMNS + 1)), cell)
+            place += repeats
+        return cells
+
+    def _shown(self, cell: Element, own: dict[str, str], style: str) -> Cell:
+        lines = [rich_text(self._runs(line, Font())) for line in cell if local(line.tag) in ("p", "h")]
+        text = lines[0] if len(lines) == 1 else "\n".join(lines)
+        kind = own.get("value-type")
+        if "formula" in own and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text):
+            return error_cell(text)
+        if "formula" in own and not lines and kind != "string" and not own.get("value", "").strip("0."):
+            return uncalculated(own["formula"].removeprefix("of:"))
+        if kind in ("date", "time"):
+            date = own.get("date-value", text or own.get("time-value", ""))
+            return Unusable(date.replace("T", " ").removesuffix(" 00:00:00"), IS_A_DATE)
+        if kind == "boolean":
+            return str(own.get("boolean-value", "").lower() == "true")
+        if kind in ("float", "percentage", "currency") and "value" in own:
+            return self._number(float(own["value"]), kind, text, style)
+        return text or own.get("string-value", "")
+
+    def _number(self, value: float, kind: str, text: str, style: str) -> Cell:
+        """A script may set a style and leave the text plain. A spreadsheet stores the text that it shows."""
+        code = self._code_of(style) or ("0%" if kind == "percentage" else "")
+        if code or not text.strip() or kind == "currency":
+            shape = number_format(code)
+            return shape.number(value) if shape else value
+        if re.fullmatch(r"0\d+", text):
+            return Formatted(text)
+        if re.fullmatch(r"1\s*(?::|in)\s*[\d.,\s]+", text):
+            return Formatted(f"1:{text_of(value)}")
+        around = _SHOWN_NUMBER.fullmatch(text)
+        before, after = (part.replace('"', "″") for part in around.groups()) if around else (text, "")
+        shape = number_format(f'"{before}"0"{after}"' if around else f'"{before}"')
+        return shape.number(value) if shape else value
+
+    def _code_of(self, style: str) -> str:
+        for _ in range(10):  # parents, which a damaged file could make a ring of
+            own = self._cell_styles.get(style, {})
+            if "data-style-name" in own or "parent-style-name" not in own:
+                break
+            style = own["parent-style-name"]
+        return self._codes.get(own.get("data-style-name", ""), "")
+
+    def _runs(self, element: Element, font: Font) -> Iterator[tuple[str, Font]]:
+        yield element.text or "", font
+        for part in element:
+            if local(part.tag) in ("s", "tab", "line-break"):
+                spaces = " " * min(int(attributes(part).get("c", 1)), 100)
+                yield "\n" if local(part.tag) == "line-break" else spaces, font
+            elif local(part.tag) != "annotation":
+                yield from self._runs(part, self._fonts.get(attributes(part).get("style-name", ""), font))
+            yield part.tail or "", font
+
+
+def _note_column(column: dict[str, str], styles: list[str], sheet: Sheet) -> None:
+    repeats = min(int(column.get("number-columns-repeated", 1)), MOST_COLUMNS - len(styles))
+    if column.get("visibility", "visible") != "visible":
+        sheet.hidden_columns.update(range(len(styles), len(styles) + repeats))
+    styles += [column.get("default-cell-style-name", "")] * repeats
+
+
+def _code(part: Element, is_percentage: bool) -> str:
+    """One part of a data style, in Excel's notation."""
+    if local(part.tag) == "text":
+        return "".join(sign if sign == "%" and is_percentage else f"\\{sign}" for sign in part.text or "")
+    if local(part.tag) not in ("number", "scientific-number", "fraction"):
+        return ""
+    own = attributes(part)
+    thousands = (len(own.get("display-factor", "1").partition(".")[0]) - 1) // 3
+    zeros = int(own.get("min-integer-digits", 1)) if own.get("decimal-places", "0") == "0" else 1
+    return "0" * min(max(zeros, 1), 30) + "," * thousands
