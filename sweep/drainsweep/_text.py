@@ -54,7 +54,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def decode(raw: bytes, encoding: str | None = None, remedy: str = "Save it as UTF-8.") -> str:
     """The text, with plain newlines."""
     try:
-        text = raw.decode(encoding or _encoding_of(raw, remedy))
+        text = raw.decode(encoding or encoding_of(raw, remedy))
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}. Try utf-8, cp1251 or cp1252.") from None
     except UnicodeError as error:
@@ -65,7 +65,7 @@ def decode(raw: bytes, encoding: str | None = None, remedy: str = "Save it as UT
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 
-def _encoding_of(raw: bytes, remedy: str) -> str:
+def encoding_of(raw: bytes, remedy: str) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -102,7 +102,7 @@ _SQUASHED = {
         *("mm/d", "cm/d", "m/d", "cm/h", "cm/hr", "mm/h", "mm/hr", "in/hr"),
     )
 }
-_NO_UNIT = {"", "1", "-", "–", "—", "dimensionless", "unitless"}
+_NO_UNIT = {"", "1", "-", "–", "—", "dimensionless", "unitless", "decimal", "fraction"}
 _LOOK_ALIKES = str.maketrans("cam", "сам")  # Latin letters typed inside a Cyrillic unit
 _REWRITES = {
     r"24\s*(?:h|hrs?|hours|год)\b": "day",

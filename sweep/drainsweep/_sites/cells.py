@@ -1,96 +1,112 @@
 """Reads a column's cells as numbers. A cell that is not plainly one number is never guessed at."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _units
-from .._errors import InputError, quoted
-from .._numbers import Marks, UnclearMark, Unreadable
+from .._errors import InputError
+from .._numbers import Marks, UnclearMark, Unreadable, Written
 from .._quantities import Quantity
-from .rows import Cell
+from .marks import POINT
+from .rows import Cell, Formatted, Unusable
 
 _PLAIN = re.compile(r"[\d.eE+\n -]*", re.ASCII)
 
 
-def marks_of(columns: Iterable[Sequence[Cell]], delimiter: str, decimal: str | None) -> Marks:
-    """Judged by the other numbers in the table."""
-    if decimal is not None:
-        return Marks("decimal", "thousands") if decimal == "," else Marks("thousands", "decimal")
-    text = "\n".join(cell for column in columns for cell in column if isinstance(cell, str))
+class UnclearCell(Exception):
+    """The cell at `index` has a mark that the table's other numbers do not explain."""
 
-    def is_decimal(mark: str) -> bool:
-        return mark in text and bool(
-            re.search(rf"\b0[{mark}]\d|\d[{mark}](?:\d\d?|\d{{4,}})(?![\d.,])", text)
-        )
-
-    comma, point = is_decimal(","), is_decimal(".")
-    if comma:
-        return Marks(
-            "unclear" if point else "decimal", "unclear" if not point or delimiter == ";" else "decimal"
-        )
-    point_alone = "unclear" if delimiter == ";" and not point else "decimal"
-    return Marks("thousands" if point and delimiter == "," else "unclear", point_alone)
+    def __init__(self, index: int) -> None:
+        self.index = index
 
 
-def split_cell(cell: Cell, unit: str, marks: Marks) -> tuple[float, str]:
-    """The number, and the text after it."""
+@dataclass
+class Numbers:
+    """A column in SI. `faults` say why each NaN is one, and `own_units` are those found in its cells."""
+
+    values: NDArray[np.float64]
+    faults: dict[int, str] = field(default_factory=dict)
+    own_units: dict[str, Fraction] = field(default_factory=dict)
+
+
+def read_cell(cell: Cell, unit: str, marks: Marks) -> Written:
+    """`unit` is the column's. Raises `Unreadable`."""
     if not isinstance(cell, str):
-        return float(cell), ""
-    try:
-        written = _units.read_value(cell, unit, marks)
-    except UnclearMark as fault:
-        raise InputError(f"{quoted(cell)} {fault}. Set `decimal` to ',' or '.'.") from None
-    if written.unit and not _units.parse(written.unit):
-        raise Unreadable("is not a single number")
-    return written.value, written.unit
+        return Written(cell, "")
+    if isinstance(cell, Unusable):
+        raise Unreadable(cell.reason)
+    written = _units.read_value(cell, unit, POINT if isinstance(cell, Formatted) else marks)
+    if written.fraction and not _is_usual(*written.fraction):
+        raise Unreadable("may be a fraction or two values")
+    return written
 
 
-def read_column(
-    cells: Sequence[Cell], quantity: Quantity, unit: str, marks: Marks
-) -> tuple[NDArray[np.float64], dict[int, str], list[str]]:
-    """The values in SI, why each of the NaN among them is one, and the units found in cells.
+def _is_usual(above: int, below: int) -> bool:
+    """3/8 is a fraction, but 12/15 and 6/4 are more likely a choice of two."""
+    return above < below and (math.gcd(above, below) == 1 or below in (4, 8, 16, 32, 64) or below >= 100)
 
-    An `InputError` carries the index of its cell as a second argument.
-    """
-    ratio = _units.factor(unit or quantity.unit, quantity.unit, mangled=True)
-    text = "\n".join(cell for cell in cells if isinstance(cell, str))
-    if (marks.point == "decimal" or "." not in text) and _PLAIN.fullmatch(text):
-        try:
-            return _units.scaled(np.array(cells, dtype=np.float64), ratio), {}, []
-        except ValueError:
-            pass
-    values, faults = np.full(len(cells), np.nan), {}
-    own_units: dict[str, Fraction] = {}
-    bare = []
+
+def read_column(cells: Sequence[Cell], quantity: Quantity, unit: str, marks: Marks) -> Numbers:
+    """`unit` is that of the bare numbers, if the column states one."""
+    ratio = column_factor(unit, quantity)
+    if (plain := _all_at_once(cells, marks)) is not None:
+        return Numbers(_units.scaled(plain, ratio))
+    numbers, bare = Numbers(np.full(len(cells), np.nan)), []
     for index, cell in enumerate(cells):
         try:
-            number, own = split_cell(cell, unit or quantity.unit, marks)
-            if own and own not in own_units:
-                own_units[own] = _own_factor(own, quantity)
+            written = read_cell(cell, unit or quantity.unit, marks)
+            if written.unit and written.unit not in numbers.own_units:
+                numbers.own_units[written.unit] = _own_factor(written.unit, quantity)
+        except UnclearMark:
+            raise UnclearCell(index) from None
         except Unreadable as fault:
-            faults[index] = str(fault)
+            numbers.faults[index] = str(fault)
             continue
-        except InputError as error:
-            raise InputError(str(error), index) from None
-        values[index] = _units.scaled(number, own_units[own] if own else ratio)
-        if not own:
+        numbers.values[index] = _units.scaled(written.value, numbers.own_units.get(written.unit, ratio))
+        if not written.unit:
             bare.append(index)
-    if (
-        not unit
-        and (set(own_units.values()) - {1} or (own_units and quantity.needs_unit))
-        and quantity.unit != "1"
-    ):
-        values[bare] = np.nan
-        faults |= dict.fromkeys(bare, "has no unit, while other cells of the column have one")
-    return values, faults, list(own_units)
+    if not unit and _leaves_bare_in_doubt(numbers.own_units, quantity):
+        doubtful = [index for index in bare if numbers.values[index] != 0]
+        numbers.values[doubtful] = np.nan
+        numbers.faults |= dict.fromkeys(doubtful, "has no unit, while other cells of the column have one")
+    return numbers
+
+
+def column_factor(unit: str, quantity: Quantity) -> Fraction:
+    """A header's unit may have lost its slashes."""
+    unit = unit or quantity.unit
+    is_mangled = _units.si_unit(unit, mangled=True) == _units.si_unit(quantity.unit)
+    return _units.factor(unit, quantity.unit, is_mangled)
+
+
+def _all_at_once(cells: Sequence[Cell], marks: Marks) -> NDArray[np.float64] | None:
+    text = "\n".join(cell for cell in cells if isinstance(cell, str))
+    if (marks.point != "decimal" and "." in text) or not _PLAIN.fullmatch(text):
+        return None
+    if Unusable in set(map(type, cells)):
+        return None
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        return None
 
 
 def _own_factor(unit: str, quantity: Quantity) -> Fraction:
+    if not _units.parse(unit):
+        raise Unreadable("is not a single number")
     try:
         return _units.factor(unit, quantity.unit)
     except InputError:
         raise Unreadable(f"has a unit that does not fit {quantity.name}") from None
+
+
+def _leaves_bare_in_doubt(own_units: dict[str, Fraction], quantity: Quantity) -> bool:
+    if quantity.unit == "1":
+        return False
+    return bool(own_units) if quantity.needs_unit else any(factor != 1 for factor in own_units.values())

@@ -1,123 +1,161 @@
-"""Decides which columns are inputs, and in which units."""
+"""Decides which columns are inputs."""
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from .. import _units
 from .._errors import InputError, listed, quoted, unknown
-from .._quantities import QUANTITIES
 from .grid import Grid
-from .headers import INPUTS, bare_unit, fits, meaning_of, squashed, unit_of
+from .header_rows import Namer
+from .headers import INPUTS, Meaning, meaning_of, squashed, unit_of
 from .rows import text_of
 
 _LABEL = "label"  # in `columns`, keeps a column from being an input
-_UNITS_WITHIN = 3  # rows under the header: a description or the columns' numbers may come first
+_UNIT_WORD = r"(?:units?|uom|од(?:иниц[іяь])?\.?(?:\s*вим(?:іру|ірювання)?\.?)?)"
+_UNIT_HEADERS = (
+    re.compile(rf"(?i){_UNIT_WORD}[\W\d_]*()"),
+    re.compile(rf"(?i)(.+?)[\W_]*{_UNIT_WORD}\W*"),
+    re.compile(rf"(?i){_UNIT_WORD}[\W_]+(?:(?:of|for)[\W_]+)?(.+?)\W*"),
+)
+# A table of results holds these both as they were given and as they were worked out.
+_WORKED_OUT_FROM = {"head_end": "water_table", "resistance": "conductivity", "friction_factor": "manning_n"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """An `offered` column stays a label unless a study can take it: see `_columns`.
+
+    `rival` is another offered column with the same meaning.
+    """
+
+    name: str
+    place: int
+    header: str
+    offered: bool = False
+    rival: str | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`kept_out` are the places that `id` or `columns` made labels."""
+
+    inputs: list[Column]
+    kept_out: set[int]
 
 
 def find_column(word: str, header: Sequence[str]) -> list[int]:
     """An exact header; failing that, any case and punctuation; failing that, without its unit."""
-    for spelling in (str.strip, squashed, lambda text: squashed(re.split(r"[(\[,]", text)[0])):
-        if found := [
-            place for place, text in enumerate(header) if text and spelling(text) == spelling(word) != ""
-        ]:
+    for spelling in (str.strip, squashed, _without_unit):
+        wanted = spelling(word)
+        if found := [place for place, text in enumerate(header) if wanted and spelling(text) == wanted]:
             return found
     return []
 
 
-def column_called(word: str, header: Sequence[str], option: str) -> int:
-    found = find_column(str(word), header)
+def _without_unit(text: str) -> str:
+    return squashed(re.split(r"[(\[,]", text)[0])
+
+
+def column_called(word: str, grid: Grid, option: str) -> int:
+    found = find_column(str(word), grid.header) or find_column(str(word), grid.captions)
     if len(found) > 1:
         raise InputError(f"{option}: {len(found)} columns are called {word!r}. Rename all but one.")
     if not found:
-        raise unknown(f"column in `{option}`:", word, filter(None, header))
+        raise unknown(f"column in `{option}`:", word, filter(None, grid.header))
     return found[0]
 
 
-def input_columns(header: Sequence[str], columns: Mapping[str, str], named: int | None) -> dict[str, int]:
-    places: dict[str, int] = {}
-    settled = {named, *(unit_column(header, name) for name in INPUTS)}
-    for key, value in columns.items():
-        # `input = header` is the documented order; the reverse is as natural to write.
-        forward = key in INPUTS and (find_column(value, header) or value not in (*INPUTS, _LABEL))
-        name, word = (key, value) if forward else (value, key)
-        if name not in (*INPUTS, _LABEL):
-            raise unknown("input in `columns`:", value if find_column(key, header) else key, INPUTS)
-        settled.add(place := column_called(word, header, "columns"))
-        if name != _LABEL and places.setdefault(name, place) != place:
+def namer_for(columns: Mapping[str, str]) -> Namer:
+    """Before the header is found, either word of a pair in `columns` may be the column's."""
+
+    def namer(text: str) -> Meaning | None:
+        for pair in columns.items():
+            if any(find_column(word, [text]) for word in pair):
+                name = next((word for word in pair if word in INPUTS), "")
+                return Meaning(name, unit_of(text, name) if name else "")
+        return meaning_of(text)
+
+    return namer
+
+
+def units_subject(header: str) -> str | None:
+    """What a column like `spacing_unit` holds the units of. Empty for just `Units`, else None."""
+    found = (pattern.fullmatch(header) for pattern in _UNIT_HEADERS if len(header) <= 120)
+    return next((match[1] for match in found if match), None)
+
+
+def choose_columns(grid: Grid, mapping: Mapping[str, str], named: int | None, is_result: bool) -> Choice:
+    kept_out = set() if named is None else {named}
+    mapped: dict[str, Column] = {}
+    for key, value in mapping.items():
+        name, word = _name_and_header(key, value, grid.header)
+        place = column_called(word, grid, "columns")
+        if name == _LABEL:
+            kept_out.add(place)
+        elif mapped.setdefault(name, Column(name, place, grid.header[place])).place != place:
             raise InputError(f"`columns` gives {name} twice.")
-    chosen = set(places)
-    for place, text in enumerate(header):
-        meaning = None if place in settled else meaning_of(text)
-        if (
-            meaning
-            and meaning.name not in chosen
-            and (first := places.setdefault(meaning.name, place)) != place
-        ):
-            raise InputError(
-                f"the columns {header[first]!r} and {text!r} both mean {meaning.name}. "
-                f"Choose one, with columns = {{ {meaning.name} = {header[first]!r} }}, or rename the other."
-            )
-    if not places:
+    recognised = _recognised(grid, kept_out | {column.place for column in mapped.values()}, mapped)
+    for name, source in _WORKED_OUT_FROM.items():
+        if is_result and name in recognised and source in recognised:
+            recognised[name] = replace(recognised[name], offered=True)
+    inputs = sorted([*mapped.values(), *recognised.values()], key=lambda column: column.place)
+    if not inputs:
         raise InputError(
             "no column is an input. The header seems to be "
-            f"{listed(map(quoted, filter(None, header)), most=15)}. "
+            f"{listed(map(quoted, filter(None, grid.header)), most=15)}. "
             "Name columns like the inputs (diameter, length, spacing, ...), or map them with `columns`."
         )
-    return dict(sorted(places.items(), key=lambda pair: pair[1]))
+    if all(column.offered for column in inputs):  # 0.1 refused such a table, so nothing relies on its labels
+        inputs = [replace(column, offered=False) for column in inputs]
+    return Choice(inputs, kept_out)
 
 
-def _take_unit_row(grid: Grid, places: Mapping[str, int]) -> dict[str, str]:
-    """A row under the header that holds units; it is then no site."""
-    for index, (_, cells) in enumerate(grid.rows[:_UNITS_WITHIN]):
-        texts = {name: text_of(cells[place]) if place < len(cells) else "" for name, place in places.items()}
-        units = {name: bare_unit(text) for name, text in texts.items()}
-        has_number = any(re.fullmatch(r"[+-]?[\d.,]*\d", text) and text != "1" for text in texts.values())
-        has_unit = any(_units.parse(unit, True) for unit in units.values())
-        if not has_number and (has_unit or any(re.fullmatch(r"[(\[][-–1]?[)\]]", t) for t in texts.values())):
-            del grid.rows[index]
-            return {name: "" if unit == "1" else unit for name, unit in units.items()}
-    return {}
+def _name_and_header(key: str, value: str, header: Sequence[str]) -> tuple[str, str]:
+    """`input = header` is the documented order; the reverse is as natural to write."""
+    if key in INPUTS and (find_column(value, header) or value not in (*INPUTS, _LABEL)):
+        return key, value
+    if value in (*INPUTS, _LABEL):
+        return value, key
+    is_reversed = value not in header and (key in header or not key.isidentifier()) and value.isidentifier()
+    name, word = (value, key) if is_reversed else (key, value)
+    if not name.isidentifier() or _is_misspelt(name):
+        raise unknown("input in `columns`:", name, INPUTS)
+    return name, word
 
 
-def stated_units(grid: Grid, places: Mapping[str, int], units: Mapping[str, str]) -> dict[str, str]:
-    given = {}
-    for key, unit in units.items():
-        owners = (
-            [key]
-            if key in places
-            else [n for n, place in places.items() if place in find_column(key, grid.header)]
+def _is_misspelt(name: str) -> bool:
+    """Any other name may be a formula's. If it is not, the study says so."""
+    if len(name) < 5 or not name.isalpha():
+        return False
+    is_jumbled = any(sorted(name.lower()) == sorted(known) for known in INPUTS)
+    return is_jumbled or bool(difflib.get_close_matches(name, INPUTS, cutoff=0.9))
+
+
+def _recognised(grid: Grid, settled: set[int], mapped: Mapping[str, Column]) -> dict[str, Column]:
+    found: dict[str, list[Column]] = {}
+    for place, text in enumerate(grid.header):
+        meaning = None if place in settled or meaning_of(units_subject(text) or "") else meaning_of(text)
+        if meaning and meaning.name not in mapped and not _is_of_words(grid, place, meaning):
+            found.setdefault(meaning.name, []).append(Column(meaning.name, place, text, meaning.is_new))
+    chosen = {}
+    for name, columns in found.items():
+        first, *others = [column for column in columns if not column.offered] or columns
+        chosen[name] = replace(first, rival=others[0].header) if others else first
+    return chosen
+
+
+def _is_of_words(grid: Grid, place: int, meaning: Meaning) -> bool:
+    """An `Area` of names, a `Grade` of letters or an empty column is the label that it always was."""
+    if not meaning.is_new:
+        return False
+    sign = re.compile(r"\S" if meaning.unit else r"^=|(?<![^\W\d])\d|[¼-¾⅐-⅞]")
+    return not any(sign.search(text_of(cell)) for cell in grid.column(place))
+
+
+def check_no_rival(column: Column) -> None:
+    if column.rival is not None:
+        raise InputError(
+            f"the columns {column.header!r} and {column.rival!r} both mean {column.name}. "
+            f"Choose one, with columns = {{ {column.name} = {column.header!r} }}, or rename the other."
         )
-        if not owners:
-            raise unknown("input column in `units`:", key, places)
-        given[owners[0]] = unit
-    below = _take_unit_row(grid, places)
-    stated = {}
-    for name, place in places.items():
-        header = grid.header[place]
-        found = {"the header": unit_of(header, name), "the row under it": below.get(name, "")}
-        if name in given:  # it replaces what cannot be read, but must not silently contradict what can
-            found = {where: unit for where, unit in found.items() if fits(unit, name)} | {
-                "`units`": given[name]
-            }
-        found = {where: unit for where, unit in found.items() if unit}
-        try:
-            factors = {_units.factor(unit, QUANTITIES[name].unit, mangled=True) for unit in found.values()}
-        except InputError as error:
-            raise InputError(
-                f"column {header!r} ({name}): {error} Correct it, set units = {{ {name} = '...' }}, "
-                f"or make it a label with columns = {{ {header!r} = 'label' }}."
-            ) from None
-        if len(factors) > 1:
-            claims = listed(f"{where} says {unit}" for where, unit in found.items())
-            raise InputError(f"column {header!r} has two units: {claims}. Keep the right one.")
-        stated[name] = next(iter(found.values()), "")
-    return stated
-
-
-def unit_column(header: Sequence[str], name: str) -> int | None:
-    """A column like `spacing_unit`, which holds each row's unit."""
-    for place, text in enumerate(header):
-        stem = re.fullmatch(r"(?i)(.+?)[\W_]*units?\W*", text)
-        if stem and (meaning := meaning_of(stem[1])) and meaning.name == name:
-            return place
-    return None

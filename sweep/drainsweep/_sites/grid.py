@@ -1,99 +1,102 @@
-"""Reads a CSV, TSV or workbook into a header and the rows under it."""
+"""Reads a text file or a workbook into a header and the rows under it."""
 
-import csv
-import io
-import itertools
-import re
-from collections.abc import Iterator
+import bisect
 from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import InputError
-from .._text import decode, read_bytes
-from .rows import (
-    HEADER_WITHIN,
-    MOST_CELLS,
-    Matches,
-    Row,
-    check_size,
-    filled,
-    find_header,
-    header_score,
-    is_number,
-    text_of,
-)
+from .._text import read_bytes
+from .header_rows import Namer, find_header, inputs_named, read_header
+from .rows import Cell, Merge, Row, Sheet, check_size, is_blank, is_number, text_of
+from .text_table import read_text_table
 
 LARGEST_FILE = 500_000_000
-_OPEN_QUOTE = 'a quote (") that does not close in its own row. Remove it, or double it.'
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass
 class Grid:
+    """`header` decides what a column means, and `captions` what it is called as a label."""
+
     header: list[str]
+    captions: list[str]
+    titles: list[Row]
     rows: list[Row]  # those under the header that are not empty
-    delimiter: str = ""
+    sheet: Sheet
+
+    def column(self, place: int) -> list[Cell]:
+        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
 
 
 def second_header(row: int) -> InputError:
     return InputError(f"row {row} is a second header. Keep one table, with one header, in a file or sheet.")
 
 
-def read_grid(path: Path, sheet: str | int | None, encoding: str | None, matches: Matches) -> Grid:
-    raw = read_bytes(path, LARGEST_FILE)
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from .workbook import workbook_rows
-
-        rows, delimiter = workbook_rows(raw, sheet, matches), ""
-    else:
-        rows, delimiter = _text_rows(decode(raw, encoding, "Save it as UTF-8, or set `encoding`."), matches)
-    if not rows:
+def read_grid(path: Path, sheet_name: str | int | None, encoding: str | None, namer: Namer) -> Grid:
+    sheet = _read_sheet(read_bytes(path, LARGEST_FILE), sheet_name, encoding, namer)
+    if not sheet.rows:
         raise InputError("the table is empty.")
-    at, _ = find_header(rows, matches)
-    check_size(len(rows) - at - 1, max(len(cells) for _, cells in rows))
-    for (_, cells), (_, below) in itertools.pairwise(rows[:at]):  # a table there would be lost as a title
-        named, wordy, width = header_score(cells, matches)
-        if named and wordy and width > 1 and any(map(is_number, below)):
-            raise second_header(rows[at][0])
-    return Grid([text_of(cell) for cell in rows[at][1]], rows[at + 1 :], delimiter)
+    width = max(len(cells) for _, cells in sheet.rows)
+    _fill_down(sheet, width)
+    header = read_header(sheet, namer)
+    rows = sheet.rows[header.past :]
+    check_size(len(rows), width)
+    for index in range(header.first - 1):
+        if _heads_a_table(sheet.rows, index, namer):  # it would be lost as a title
+            raise second_header(sheet.rows[header.first][0])
+    _fill_across(rows, sheet.merges, header.texts)
+    return Grid(header.texts, header.captions, sheet.rows[: header.first], rows, sheet)
 
 
-def _text_rows(text: str, matches: Matches) -> tuple[list[Row], str]:
-    check_size(text.count("\n") - HEADER_WITHIN, 1)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = max(";\t,|", key=lambda candidate: _delimiter_score(text[:100_000], candidate, matches))
-    if text.count(delimiter) > MOST_CELLS:
-        raise InputError(f"the table is past the limit of {MOST_CELLS:,} cells. Split it.")
-    # Text after a closing quote is harmless, so a file that is not strict CSV is read again leniently.
-    rows: list[Row] = []
-    for strict in (True, False):
-        rows.clear()
-        try:
-            rows.extend(filled(_reader(text, delimiter, strict)))
-            break
-        except csv.Error:
-            if not strict:
-                raise InputError(f"row {rows[-1][0] + 1 if rows else 1} has {_OPEN_QUOTE}") from None
-    if '"' in text:
-        for number, cells in rows:
-            for cell in (cell for cell in map(str, cells) if "\n" in cell):
-                whole_rows = cell.count(delimiter) == cell.count("\n") * (len(cells) - 1)
-                if not strict or (whole_rows and re.search(rf"[{delimiter}]\d|\d[{delimiter}]", cell)):
-                    raise InputError(f"row {number} has {_OPEN_QUOTE}")
-    return rows, delimiter
+def _read_sheet(raw: bytes, sheet_name: str | int | None, encoding: str | None, namer: Namer) -> Sheet:
+    if not raw.startswith(_WORKBOOK_MARKS):
+        return read_text_table(raw, encoding, namer)
+    from .books.choice import read_workbook
+
+    def count_inputs(rows: list[Row]) -> tuple[int, int]:
+        return inputs_named(rows, find_header(rows, namer), namer) if rows else (0, 0)
+
+    return read_workbook(raw, sheet_name, count_inputs)
 
 
-def _reader(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+def _heads_a_table(rows: list[Row], index: int, namer: Namer) -> bool:
+    texts = [text for text in map(text_of, rows[index][1]) if text]
+    released, every = inputs_named(rows, index, namer)
+    is_header = (released > 0 or every > 1) and len(texts) > 1 and not any(map(is_number, texts))
+    return is_header and any(map(is_number, rows[index + 1][1]))
 
 
-def _delimiter_score(sample: str, delimiter: str, matches: Matches) -> tuple[int, int, int]:
-    """Inputs named in the header, then rows as wide as it, then its width."""
-    try:
-        rows = list(itertools.islice(filled(_reader(sample, delimiter, strict=False)), HEADER_WITHIN))
-    except csv.Error:
-        return 0, 0, 0
-    at, named = find_header(rows, matches)
-    width = len(rows[at][1]) if rows else 0
-    return named, sum(len(cells) == width > 1 for _, cells in rows[at + 1 :]), width
+def _rows_of(merge: Merge, rows: list[Row]) -> list[Row]:
+    start = bisect.bisect_left(rows, merge.top, key=lambda row: row[0])
+    return rows[start : bisect.bisect_right(rows, merge.bottom, key=lambda row: row[0])]
+
+
+def _fill_down(sheet: Sheet, width: int) -> None:
+    """A merged cell holds for each of its rows. What it covers may be stored, but is not shown."""
+    for merge in sheet.merges:
+        rows = _rows_of(merge, sheet.rows)
+        if not rows or merge.left >= width:
+            continue
+        number, top = rows[0]
+        shown = top[merge.left] if number == merge.top and merge.left < len(top) else ""
+        for _, cells in rows:
+            cells[merge.left : merge.right + 1] = [""] * len(cells[merge.left : merge.right + 1])
+            _put(cells, merge.left, shown)
+    if sheet.merges:
+        sheet.rows = [row for row in sheet.rows if not all(map(is_blank, row[1]))]
+
+
+def _fill_across(rows: list[Row], merges: list[Merge], header: list[str]) -> None:
+    """And for each of its columns that has a header: the others only make a column look wide."""
+    for merge in merges:
+        places = [
+            place for place in range(merge.left + 1, min(merge.right + 1, len(header))) if header[place]
+        ]
+        for _, cells in _rows_of(merge, rows):
+            for place in places:
+                _put(cells, place, cells[merge.left])
+
+
+def _put(cells: list[Cell], place: int, cell: Cell) -> None:
+    cells.extend([""] * (place + 1 - len(cells)))
+    cells[place] = cell

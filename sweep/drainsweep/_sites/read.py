@@ -1,37 +1,29 @@
 """`drainsweep.read_sites`."""
 
-import itertools
-import os
-import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from .._errors import InputError, about, quoted, warn
-from .._models import MODELS
+from .._columns import OFFER, UNRECOGNISED, Offer, own_label, problem_label, warn_of_problems
+from .._errors import InputError, about, listed, quoted, warn
 from .._numbers import Marks
-from .._quantities import QUANTITIES
-from .._text import repair_text
-from .._typing import Variable
-from .cells import marks_of, read_column
-from .columns import column_called, find_column, input_columns, stated_units, unit_column
-from .grid import Grid, read_grid, second_header
-from .headers import meaning_of, squashed
-from .rows import Cell, is_number, text_of
+from .._paths import PathArgument, as_path
+from .column_units import TableUnits
+from .columns import Choice, Column, choose_columns, column_called, namer_for
+from .false_sites import check_one_header, false_sites
+from .grid import Grid, read_grid
+from .headers import squashed
+from .labels import Labels, id_place, is_result, label_places, make_labels
+from .marks import COMMA, POINT, marks_of
+from .values import Values, read_values
 
-_ID_HEADERS = (
-    *("site", "sitename", "siteid", "name", "fieldname", "field", "fieldid"),
-    *("ділянка", "назва", "поле", "uniqueid", "id", "plot", "location"),
-)
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "разом", "всього", "усього", "середнє")
-_MOST_REPORTED = 10
 
 
 def read_sites(
-    path: str | os.PathLike[str],
+    path: PathArgument,
     *,
     id: str | None = None,
     sheet: str | int | None = None,
@@ -39,156 +31,143 @@ def read_sites(
     units: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    dim: str = "site",
 ) -> dict[str, xr.DataArray]:
-    """Read a CSV, TSV or xlsx table as inputs in SI that share a `site` dimension: pass `**read_sites(...)`.
+    """Read a text table or a workbook as inputs in SI that share a dimension: pass `**read_sites(...)`.
 
     A column is an input if its header is an input's name or a usual synonym, or if `columns` maps
-    the input to the header; the others become labels. `id` is the column of site names. `units`
-    gives the unit of an input whose column states none. A cell that is not a number leaves NaN,
-    and the label `problem` says why. `encoding` and `decimal` settle an ambiguous file.
+    a name to the header, be it a model's or a formula's; the others become labels. `id` is the column
+    of names. `units` gives the unit of an input whose column states none. A cell that is not a number
+    leaves NaN, and the label `problem` says why. `encoding` and `decimal` settle an ambiguous file.
+    With another `dim`, like "product", the table is a catalogue, and is crossed with the sites.
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
-    for option, pairs in (("columns", columns or {}), ("units", units or {})):
-        if not isinstance(pairs, Mapping) or not all(
-            isinstance(word, str) for word in (*pairs, *pairs.values())
-        ):
-            raise InputError(f"{option} maps names to text, not {quoted(pairs)}.")
-    mapped = [word for pair in (columns or {}).items() for word in pair]
-
-    def names_an_input(text: str) -> bool:
-        return bool(meaning_of(text)) or any(find_column(word, [text]) for word in mapped)
-
+    _check_options(columns or {}, units or {}, encoding, decimal, dim)
+    file = as_path(path)
     with about(path):
-        grid = read_grid(Path(path).expanduser(), sheet, encoding, names_an_input)
-        named = None if id is None else column_called(id, grid.header, "id")
-        places = input_columns(grid.header, columns or {}, named)
-        stated = stated_units(grid, places, units or {})
+        grid = read_grid(file, sheet, encoding, namer_for(columns or {}))
+        named = None if id is None else column_called(id, grid, "id")
+        choice = choose_columns(grid, columns or {}, named, is_result(grid))
+        if any(column.name == dim for column in choice.inputs):
+            raise InputError(f"dim is {dim!r}, which is also one of the table's inputs. Choose another name.")
+        table_units = TableUnits(grid, choice, units or {})
         if not grid.rows:
             raise InputError("the table has a header but no sites.")
-        cells = list(itertools.zip_longest(grid.header, *(row for _, row in grid.rows), fillvalue=""))
-        cells = [column[1:] for column in cells]
-        for name, place in places.items():
-            if (beside := unit_column(grid.header, name)) is not None:
-                with_units = zip(cells[place], cells[beside], strict=True)
-                cells[place] = tuple(f"{text_of(cell)} {text_of(unit)}".strip() for cell, unit in with_units)
-        marks = marks_of((cells[place] for place in places.values()), grid.delimiter, decimal)
-        problems: dict[int, list[str]] = {}
-        variables = {
-            name: _read_input(grid, name, place, cells[place], stated[name], marks, problems)
-            for name, place in places.items()
+        places = label_places(grid, choice.inputs)
+        named = id_place(grid, places, choice.inputs, dim) if named is None else named
+        firm = [column.name for column in choice.inputs if not column.offered]
+        labels = make_labels(grid, places, named, dim, firm)
+        table = _Table(str(path), dim, grid, choice, table_units, labels, decimal)
+        values = table.read()
+    return table.arrays(values)
+
+
+def _check_options(columns: object, units: object, encoding: object, decimal: object, dim: object) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
+    if not isinstance(encoding, str | None):
+        raise InputError(f"encoding is a name like 'cp1251', not {quoted(encoding)}.")
+    if not isinstance(dim, str) or not dim.isidentifier() or dim in ("method", "status"):
+        raise InputError(f"dim is a word of your own, like 'product', not {quoted(dim)}.")
+    for option, pairs in (("columns", columns), ("units", units)):
+        if not isinstance(pairs, Mapping) or not all(isinstance(w, str) for w in (*pairs, *pairs.values())):
+            raise InputError(f"{option} maps names to text, not {quoted(pairs)}.")
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A table whose columns have been told apart, but not yet read."""
+
+    path: str
+    dim: str
+    grid: Grid
+    choice: Choice
+    units: TableUnits
+    labels: Labels
+    decimal: str | None
+
+    @property
+    def firm(self) -> list[Column]:
+        return [column for column in self.choice.inputs if not column.offered]
+
+    def read(self) -> dict[str, Values]:
+        marks = self._marks(self.firm)
+        values = {column.name: read_values(self.grid, column, self.units, marks) for column in self.firm}
+        check_one_header(self.grid, self.firm, {index for one in values.values() for index in one.faults})
+        return {
+            column.name: self._offered(column) if column.offered else values[column.name]
+            for column in self.choice.inputs
         }
-        _reject_false_sites(grid, places, variables, problems)
-    coordinates = _labels(grid, cells, set(places.values()), named)
-    for (number, _), name in zip(grid.rows[-3:], coordinates["site"].values[-3:], strict=True):
-        if squashed(name) in _SUMMARIES:
-            warn(
-                f"{path}: row {number}, {name!r}, is computed as a site. Delete it if it sums up the others."
-            )
-    if problems:
-        texts = np.full(len(grid.rows), "", dtype=object)
-        for index, faults in problems.items():
-            texts[index] = f"row {grid.rows[index][0]}, {'; '.join(faults)}"
-        coordinates["problem"] = xr.Variable("site", texts, {"long_name": "cells that cannot be used"})
-        shown = "\n  ".join(texts[sorted(problems)[:_MOST_REPORTED]])
-        more = len(problems) - _MOST_REPORTED
-        rest = f"\n  and {more:,} more: see the result's column `problem`." if more > 0 else ""
-        warn(f"{path}: {len(problems):,} of {texts.size:,} sites have an unusable cell:\n  {shown}{rest}")
-    table = xr.Dataset(variables, coordinates)
-    return {name: table[name] for name in variables}
 
+    def arrays(self, values: Mapping[str, Values]) -> dict[str, xr.DataArray]:
+        """Also gives the warnings, so that a table which is refused has none."""
+        problems = self._problems(values)
+        for message in (*self._doubts(), *(text for one in values.values() for text in one.warnings)):
+            warn(f"{self.path}: {message}")
+        labels = dict(self.labels.variables)
+        if any(problems):
+            labels[own_label("problem", self.dim)] = problem_label(self.dim, problems)
+            warn_of_problems(self.path, [text for text in problems if text], len(problems), self.dim)
+        coordinates = xr.Coordinates(labels)
+        shared = {UNRECOGNISED: headers} if (headers := self._unrecognised()) else {}
+        return {
+            name: xr.DataArray(one.numbers, coordinates, (self.dim,), name, {**one.attributes, **shared})
+            for name, one in values.items()
+        }
 
-def _read_input(
-    grid: Grid,
-    name: str,
-    place: int,
-    cells: Sequence[Cell],
-    unit: str,
-    marks: Marks,
-    problems: dict[int, list[str]],
-) -> Variable:
-    quantity, header = QUANTITIES[name], grid.header[place]
-    try:
-        values, faults, own_units = read_column(cells, quantity, unit, marks)
-    except InputError as error:
-        raise InputError(f"row {grid.rows[error.args[1]][0]}, column {header!r}: {error.args[0]}") from None
-    if quantity.needs_unit and not unit and not own_units:
-        first, second = quantity.usual_units[:2]
-        raise InputError(
-            f"column {header!r} ({name}) has no unit, and there is no usual one: is it {first}, {second} or "
-            f"another? Add it to the header, like '{header} ({first})', "
-            f"or set units = {{ {name} = '{first}' }}."
-        )
-    ranges = [model.quantity(name).valid for model in MODELS.values() if name in model.inputs]
-    widest = min(ranges, key=lambda valid: valid.low)
-    for index in np.flatnonzero((values < widest.low) | (values > widest.high)).tolist():
-        faults[index] = f"is impossible: it must be {widest.words}"
-    for index, fault in faults.items():
-        text = text_of(cells[index])
-        problems.setdefault(index, []).append(
-            f"column {header!r}: {quoted(text) if text else 'the cell'} {fault}"
-        )
-    source = {
-        "source_column": header,
-        "source_units": ", ".join(dict.fromkeys(filter(None, [unit, *own_units]))),
-    }
-    return xr.Variable("site", values, {"units": quantity.unit, **source})
+    def _marks(self, columns: Sequence[Column]) -> Marks:
+        if self.decimal is not None:
+            return COMMA if self.decimal == "," else POINT
+        if self.grid.sheet.delimiter == ";" and is_result(self.grid):
+            return COMMA
+        others = (self.grid.column(place) for place, name in self.labels.names.items() if name != self.dim)
+        inputs = [self.grid.column(column.place) for column in columns]
+        return marks_of(inputs, others, self.grid.sheet.delimiter)
 
+    def _offered(self, column: Column) -> Values:
+        """Whatever is wrong with the column is held back, until a study takes it."""
+        label = self.labels.names[column.place]
+        try:
+            values = read_values(self.grid, column, self.units, self._marks([*self.firm, column]))
+        except InputError as error:
+            values = Values(np.full(len(self.grid.rows), np.nan), {"source_column": column.header})
+            offer = Offer(label, error=str(error), path=self.path)
+        else:
+            texts = self.labels.variables[label].values
+            faults = {texts[index]: fault for index, fault in values.faults.items()}
+            values.numbers[list(values.faults)] = np.nan
+            offer = Offer(label, faults, values.warnings, path=self.path)
+        return Values(values.numbers, values.attributes | {OFFER: offer.as_text()})
 
-def _reject_false_sites(
-    grid: Grid,
-    places: Mapping[str, int],
-    variables: Mapping[str, Variable],
-    problems: dict[int, list[str]],
-) -> None:
-    """Rows whose numbers could be read, but are not a site's own."""
-    for index in problems:
-        number, cells = grid.rows[index]
-        texts = {place: text_of(cells[place]) for place in places.values() if place < len(cells)}
-        if any(
-            len(text) > 1 and text != grid.header[place] and meaning_of(text) for place, text in texts.items()
-        ):
-            raise second_header(number)
-    width, faults = len(grid.header), {}
-    regular = [cells for _, cells in grid.rows[:1000] if len(cells) == width]
-    ends_in_words = bool(regular) and not any(is_number(cells[-1]) for cells in regular)
-    for index, (_, cells) in enumerate(grid.rows):
-        # A stray separator moves values to the right: past the header, or into a last column of notes.
-        if len(cells) > width and (
-            any(map(text_of, cells[width:])) or (ends_in_words and is_number(cells[width - 1]))
-        ):
-            faults[index] = f"{len(cells)} cells under {width} headers: a {grid.delimiter!r} may need quotes"
-    first = [text for text in map(text_of, grid.rows[0][1]) if text]
-    if len(first) > 2 and first == [str(place + 1) for place in range(len(first))]:
-        faults[0] = "these look like the numbers of the columns"
-    for index, fault in faults.items():
-        problems[index] = [fault]
-        for variable in variables.values():
-            variable.values[index] = np.nan
+    def _problems(self, values: Mapping[str, Values]) -> list[str]:
+        """Each row's, or an empty text. A row that is no true site loses all of its values."""
+        faults: dict[int, list[str]] = {}
+        for one in values.values():
+            for index, fault in one.faults.items():
+                faults.setdefault(index, []).append(fault)
+        for index, fault in false_sites(self.grid).items():
+            faults[index] = [fault]
+            for one in values.values():
+                one.numbers[index] = np.nan
+        problems = [""] * len(self.grid.rows)
+        for index, found in faults.items():
+            problems[index] = f"row {self.grid.rows[index][0]}, {'; '.join(found)}"
+        return problems
 
+    def _doubts(self) -> list[str]:
+        rows, sheet = self.grid.rows, self.grid.sheet
+        doubts = list(sheet.warnings)
+        if hidden := sheet.hidden_rows and [number for number, _ in rows if number in sheet.hidden_rows]:
+            doubts.append(f"hidden rows are read like the others: {listed(hidden, most=10)}.")
+        for (number, _), name in zip(rows[-3:], self.labels.variables[self.dim].values[-3:], strict=True):
+            if squashed(name) in _SUMMARIES:
+                doubts.append(
+                    f"row {number}, {name!r}, is computed as a site. Delete it if it sums up the others."
+                )
+        return doubts
 
-def _labels(
-    grid: Grid, cells: Sequence[Sequence[Cell]], inputs: set[int], named: int | None
-) -> dict[str, Any]:
-    texts = {place: list(map(text_of, column)) for place, column in enumerate(cells) if place not in inputs}
-    headers = {place: grid.header[place] if place < len(grid.header) else "" for place in texts}
-    texts = {place: column for place, column in texts.items() if headers[place] or any(column)}
-    if named is None:
-        usual = (place for word in _ID_HEADERS for place in texts if squashed(headers[place]) == word)
-        named = next(itertools.chain(usual, (place for place in texts if place < min(inputs))), None)
-    rows = np.array([number for number, _ in grid.rows])
-    names = [str(count) for count in range(1, rows.size + 1)] if named is None else texts.pop(named)
-    labels = {
-        "site": xr.Variable("site", np.array(names, dtype=object), {"long_name": "site"}),
-        "source_row": xr.Variable("site", rows, {"long_name": "row in the table of sites"}),
-    }
-    for place, column in texts.items():
-        # The name must be legal in netCDF and Zarr; `long_name` keeps the header as it was.
-        name = re.sub(r"\W+", "_", repair_text(headers[place])).strip("_")[:60] or f"column_{place + 1}"
-        taken = {word.casefold() for word in (*labels, *QUANTITIES, "problem", "status", "method")}
-        while name.casefold() in taken:
-            name += "_label"
-        labels[name] = xr.Variable(
-            "site", np.array(column, dtype=object), {"long_name": headers[place] or name}
-        )
-    return labels
+    def _unrecognised(self) -> list[str]:
+        known = {column.place for column in self.choice.inputs} | self.units.unit_columns.keys()
+        places = [
+            place for place, name in self.labels.names.items() if name != self.dim and place not in known
+        ]
+        return [self.grid.header[place] for place in places if any(self.grid.header[place : place + 1])]
