@@ -9,7 +9,7 @@ import numpy as np
 from drainkernels import source_hash
 from drainkernels.status import MEANINGS
 
-from .._inputs import LARGEST_COPIED
+from .._inputs import LARGEST_COPIED, Input
 from .._storage.conventions import claim
 from .._version import FORMAT_VERSION, __version__
 from .request import Request
@@ -28,16 +28,14 @@ def dataset_attributes(request: Request, **more_spec: object) -> dict[str, objec
     """The spec names the inputs; the values of axes and DataArrays are the coordinates of those names."""
     spec = {
         "model": request.model.name,
-        "method": list(request.methods) if "method" in request.dims else request.methods[0],
+        "method": list(request.methods) if "method" in request.dims else next(iter(request.methods), None),
+        "formulas": dict(request.model.formulas) or None,
         "solve_for": request.solve_for,
+        "target": request.target.output if request.target else None,
+        "between": request.target.between if request.target else None,
         "outputs": request.recipe.outputs,
         "sizes": request.sizes_on_sale,
-        "inputs": {
-            name: float(item.values)
-            if item.checked and not item.dims
-            else {"kind": "axis" if item.checked else "array", "dims": item.dims, "shape": item.values.shape}
-            for name, item in request.inputs.items()
-        },
+        "inputs": {name: _input_spec(item) for name, item in request.inputs.items()},
         **more_spec,
     }
     references = " ".join(f"https://doi.org/{doi}" for doi in request.model.dois)
@@ -54,6 +52,12 @@ def dataset_attributes(request: Request, **more_spec: object) -> dict[str, objec
         "drainsweep_format_version": FORMAT_VERSION,
         "drainsweep_spec": json.dumps(spec),
     }
+
+
+def _input_spec(item: Input) -> float | dict[str, object]:
+    if item.checked and not item.dims:
+        return float(item.values)
+    return {"kind": "axis" if item.checked else "array", "dims": item.dims, "shape": item.values.shape}
 
 
 def token(request: Request, hash_all: bool, *parts: object) -> str:
