@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,8 +14,7 @@ from .._errors import InputError
 from .._lazy.compute import compute
 from .._paths import replacing
 from .._version import FORMAT_VERSION
-from .columns import table_shape
-from .columns import to_frame as to_frame
+from .columns import table_shape, to_frame
 from .destination import check_destination
 from .storable import with_plain_values
 
@@ -55,17 +53,6 @@ def write_table(
             _write_xlsx(frame, temporary, display.has_units)
         if record:
             record(temporary, target)
-
-
-def is_exported(path: Path) -> bool:
-    """Whether a table looks like one that `write_table` made."""
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as book:
-            marks = "docProps/custom.xml"
-            return marks in book.namelist() and b"drainsweep_format_version" in book.read(marks)
-    with path.open("rb") as file:
-        header = file.readline(10**6)
-    return b"method" in header and b"status" in header
 
 
 def _as_text(cell: object) -> object:
