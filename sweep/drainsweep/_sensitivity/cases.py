@@ -9,7 +9,6 @@ import numpy as np
 from drainkernels.status import EXTRAPOLATED, OK, gravest
 
 from .._engine.plan import Block, Plan
-from .._quantities import QUANTITIES
 from . import estimators
 from .estimators import Floats
 
@@ -33,6 +32,14 @@ def joined(parts: Sequence[Block], axis: int = 0) -> Block:
 
 
 @dataclass(frozen=True)
+class Threshold:
+    """A sample is effective if this output reaches this value."""
+
+    output: str
+    value: float
+
+
+@dataclass(frozen=True)
 class Cases:
     """`plan` runs over the dimensions method, case and sample; its own inputs are only placeholders.
 
@@ -45,7 +52,7 @@ class Cases:
     draws: Mapping[str, Floats]
     scaled: frozenset[str]
     outputs: tuple[str, ...]
-    judged_by: str | None
+    threshold: Threshold | None
     confidence: float
     levels: Floats
 
@@ -140,9 +147,7 @@ class Cases:
         result = {key: np.stack([output[key] for output in by_output], axis=1) for key in by_output[0]}
         result["failed_samples"] = np.count_nonzero(failed, axis=1)
         result["sample_status"] = gravest(status, axis=1)
-        if self.judged_by:
-            judged = found[self.judged_by].reshape(shape)[:, :2]
-            result["probability_effective"] = np.mean(
-                judged >= QUANTITIES[self.judged_by].threshold, axis=(1, 2)
-            )
+        if self.threshold:
+            judged = found[self.threshold.output].reshape(shape)[:, :2]
+            result["probability_effective"] = np.mean(judged >= self.threshold.value, axis=(1, 2))
         return result

@@ -1,7 +1,7 @@
 """Distributions of uncertain inputs: SciPy's own, or a short table as a config writes it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from .._errors import InputError, quoted, unknown
-from .._inputs import in_unit
+from .._inputs import Measured, in_unit
 
 KINDS = {
     "uniform": "[low, high]",
@@ -26,8 +26,12 @@ _SHARES_AT_ONCE = 2**14  # some of SciPy's inverses are slow, and deaf to Ctrl-C
 class Distribution:
     """`record` rebuilds it from a stored result; it is None for a distribution that SciPy does not name."""
 
-    frozen: Any
-    record: dict[str, Any] | None
+    frozen: Any  # SciPy has two kinds, and no types
+    record: dict[str, object] | None
+
+    @property
+    def median(self) -> float:
+        return self.quantiles(np.array([0.5])).item()
 
     def quantiles(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
         inverse = getattr(self.frozen, "ppf", None) or self.frozen.icdf
@@ -37,7 +41,7 @@ class Distribution:
         return np.concatenate([self.quantiles(part) for part in parts])
 
 
-def read_distribution(given: Any, unit: str) -> Distribution:
+def read_distribution(given: object, unit: str) -> Distribution:
     frozen = _from_table(given, unit) if isinstance(given, Mapping) else given
     if not (hasattr(frozen, "ppf") or hasattr(frozen, "icdf")):
         raise InputError(
@@ -46,9 +50,7 @@ def read_distribution(given: Any, unit: str) -> Distribution:
     distribution = Distribution(frozen, _record(frozen))
     try:
         with np.errstate(invalid="ignore"):
-            usable = np.isfinite(
-                median := distribution.quantiles(np.array([0.5]))
-            ).all() and median.shape == (1,)
+            usable = math.isfinite(distribution.median)
     except (TypeError, ValueError):
         usable = False
     if not usable:
@@ -56,7 +58,7 @@ def read_distribution(given: Any, unit: str) -> Distribution:
     return distribution
 
 
-def _record(frozen: Any) -> dict[str, Any] | None:
+def _record(frozen: Any) -> dict[str, object] | None:
     family = getattr(frozen, "dist", None)
     name = getattr(family, "name", "")
     if not isinstance(getattr(stats, name, None), type(family)) or family is None:
@@ -68,32 +70,56 @@ def _record(frozen: Any) -> dict[str, Any] | None:
         return None
 
 
-def _from_table(table: Mapping[str, Any], unit: str) -> Any:
+def unit_of(given: object) -> str:
+    """The stored unit that a table's own units imply."""
+    from .._formulas.quantities import stored_unit
+
+    if not isinstance(given, Mapping) or "scipy" in given:
+        return "1"
+    if "unit" in given:
+        return stored_unit(Measured(1.0, str(given["unit"])))
+    return stored_unit(next(iter(given.values()), None))
+
+
+def _from_record(record: Mapping[str, Any]) -> object:
+    family = getattr(stats, str(record["scipy"]), None)
+    if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        raise InputError(f"SciPy has no distribution {quoted(record['scipy'])}.")
+    try:
+        return family(*record.get("args", ()), **record.get("kwds", {}))
+    except TypeError as error:
+        raise InputError(f"wrong parameters for {record['scipy']}: {error}.") from None
+
+
+def _from_table(table: Mapping[str, object], unit: str) -> object:
     if "scipy" in table:
-        family = getattr(stats, str(table["scipy"]), None)
-        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
-            raise InputError(f"SciPy has no distribution {quoted(table['scipy'])}.")
-        try:
-            return family(*table.get("args", ()), **table.get("kwds", {}))
-        except TypeError as error:
-            raise InputError(f"wrong parameters for {table['scipy']}: {error}.") from None
+        return _from_record(table)
     kinds = [key for key in table if key != "unit"]
     if len(kinds) != 1:
         raise InputError("give one distribution, like { uniform = [0.8, 1.2] }.")
-    kind, values = kinds[0].replace("-", "").replace("_", ""), table[kinds[0]]
+    kind, values = str(kinds[0]).replace("-", "").replace("_", ""), table[kinds[0]]
     if kind not in KINDS:
         raise unknown("distribution", kinds[0], KINDS)
-    wrong = InputError(f"{kind} takes {KINDS[kind]}, not {quoted(values)}.")
-    if not isinstance(values, list | tuple) or len(values) != KINDS[kind].count(",") + 1:
-        raise wrong
-    units = [unit, "1" if kind == "lognormal" else unit, unit]
-    numbers: list[float] = []
-    for value, target in zip(values, units, strict=False):
-        with_unit = "unit" in table and not isinstance(value, str) and not (kind == "lognormal" and numbers)
-        number = in_unit(f"{value} {table['unit']}" if with_unit else value, target)[0]
-        if number.ndim or not math.isfinite(number):
-            raise wrong
-        numbers.append(float(number))
+    frozen = None
+    if isinstance(values, list | tuple) and len(values) == KINDS[kind].count(",") + 1:
+        if kind == "lognormal":
+            numbers = [_number(values[0], table.get("unit"), unit), _number(values[1], None, "1")]
+        else:
+            numbers = [_number(value, table.get("unit"), unit) for value in values]
+        frozen = _frozen(kind, numbers) if all(map(math.isfinite, numbers)) else None
+    if frozen is None:
+        raise InputError(f"{kind} takes {KINDS[kind]}, not {quoted(values)}.")
+    return frozen
+
+
+def _number(value: object, written_unit: object, unit: str) -> float:
+    has_unit = written_unit is not None and not isinstance(value, str)
+    number, _ = in_unit(Measured(value, str(written_unit)) if has_unit else value, unit)
+    return math.nan if number.ndim else float(number)
+
+
+def _frozen(kind: str, numbers: Sequence[float]) -> object | None:
+    """None if the numbers make no such distribution."""
     first, last = numbers[0], numbers[-1]
     if kind == "normal" and last > 0:
         return stats.norm(first, last)
@@ -105,4 +131,4 @@ def _from_table(table: Mapping[str, Any], unit: str) -> Any:
         return stats.loguniform(first, last)
     if kind == "triangular" and first <= numbers[1] <= last and first < last:
         return stats.triang((numbers[1] - first) / (last - first), first, last - first)
-    raise wrong
+    return None

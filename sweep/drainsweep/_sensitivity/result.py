@@ -13,7 +13,6 @@ from .._engine.describe import status_attributes
 from .._engine.plan import Block
 from .._engine.request import Request
 from .._errors import listed, warn
-from .._quantities import QUANTITIES
 from .._storage.conventions import without_false_claim
 from .._typing import Variable
 from . import estimators
@@ -56,7 +55,8 @@ def assemble(request: Request, cases: Cases, found: Block, attributes: Mapping[s
         return xr.Variable((*dims, *request.dims), values, dict(described))
 
     variables = {
-        name: variable(found[f"own_{name}"], (), QUANTITIES[name].attributes()) for name in cases.plan.outputs
+        name: variable(found[f"own_{name}"], (), request.model.quantity(name).attributes())
+        for name in cases.plan.outputs
     }
     for name, (dims, words) in _STATISTICS.items():
         if name in found:
@@ -82,7 +82,7 @@ def blank_statistics(request: Request, cases: Cases) -> Block:
     dims = {
         name: dims
         for name, (dims, _) in _STATISTICS.items()
-        if cases.judged_by or name != "probability_effective"
+        if cases.threshold or name != "probability_effective"
     }
     dims |= {f"{index}_order_error": _BY_PARAMETER for index in ("first", "total")}
     dims |= dict.fromkeys(["sample_status", *(f"own_{name}" for name in (*cases.plan.outputs, "status"))], ())

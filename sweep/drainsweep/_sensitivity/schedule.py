@@ -36,7 +36,7 @@ class Study:
 
     @property
     def evaluations(self) -> int:
-        return self.count * len(self.request.methods) * self.cases.samples
+        return self.count * self.cases.plan.dims["method"] * self.cases.samples
 
     @property
     def core_seconds(self) -> float:
@@ -48,7 +48,9 @@ class Study:
         step = _cases_at_once(self.cases, self.cases.samples)
         size = max(step, min(_STEPS_IN_A_TASK * step, math.ceil(self.count / _FEWEST_TASKS)))
         size = self.chunks or max(size, math.ceil(self.count / _MOST_TASKS))
-        return list(itertools.product(range(len(self.request.methods)), _cut(slice(0, self.count), size)))
+        return list(
+            itertools.product(range(self.cases.plan.dims["method"]), _cut(slice(0, self.count), size))
+        )
 
     def compute(self, progress: Callable[[int, int], None] | None = None) -> xr.Dataset:
         name, stop = f"sensitivity-{dask.base.tokenize(self.cases, self.chunks)}", Stop()

@@ -1,24 +1,23 @@
 """`drainsweep.sensitivity`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._engine.describe import dataset_attributes
+from .._engine.names import names_from
 from .._engine.plan import Plan
 from .._engine.request import Request, make_request
-from .._errors import InputError, about, listed, unknown, warn
-from .._inputs import Input, read_input
+from .._errors import InputError, listed
+from .._inputs import Input
 from .._models import model_named
-from .._quantities import QUANTITIES
-from . import estimators
-from .cases import Cases
-from .distributions import Distribution, read_distribution
+from .cases import Cases, Threshold
+from .estimators import Floats
+from .parameters import check_name, check_tables, read_parameters, with_medians
 from .result import RESERVED
 from .schedule import Study
 
@@ -27,19 +26,22 @@ MOST_SAMPLES, MOST_CASES = 2**20, 2_000_000
 
 def sensitivity(
     model: str,
-    method: str | Sequence[str] = "paper",
+    method: str | Sequence[str] | None = None,
     *,
-    uncertain: Mapping[str, Any] | None = None,
-    factors: Mapping[str, Any] | None = None,
+    uncertain: Mapping[str, object] | None = None,
+    factors: Mapping[str, object] | None = None,
     outputs: str | Sequence[str] | None = None,
     solve_for: str | None = None,
-    sizes: Any = None,
+    target: Mapping[str, object] | None = None,
+    between: object = None,
+    formulas: Mapping[str, object] | None = None,
+    sizes: object = None,
     samples: int = 4096,
     seed: int = 0,
     confidence: float = 0.95,
     quantiles: Sequence[float] = (0.05, 0.5, 0.95),
     chunks: int | None = None,
-    **inputs: Any,
+    **inputs: object,
 ) -> xr.Dataset:
     """Sobol indices, elasticities, quantiles and the probability of being effective, computed at once.
 
@@ -48,19 +50,40 @@ def sensitivity(
     like `{"uniform": [8, 12], "unit": "m"}`. `samples` is the base sample, a power of two, and
     `chunks` the sites in a task; it changes no answer. The other arguments are those of `sweep`.
     """
-    options = (uncertain, factors, outputs, solve_for, sizes, samples, seed, confidence, quantiles, chunks)
-    return prepare(model, method, inputs, *options).compute()
+    study = prepare(
+        model,
+        method,
+        inputs,
+        uncertain=uncertain,
+        factors=factors,
+        outputs=outputs,
+        solve_for=solve_for,
+        target=target,
+        between=between,
+        formulas=formulas,
+        sizes=sizes,
+        samples=samples,
+        seed=seed,
+        confidence=confidence,
+        quantiles=quantiles,
+        chunks=chunks,
+    )
+    return study.compute()
 
 
 def prepare(
     model: str,
-    method: Any,
-    inputs: Mapping[str, Any],
-    uncertain: Mapping[str, Any] | None,
-    factors: Mapping[str, Any] | None,
-    outputs: Any,
+    method: object,
+    inputs: Mapping[str, object],
+    *,
+    uncertain: Mapping[str, object] | None,
+    factors: Mapping[str, object] | None,
+    outputs: object,
     solve_for: str | None,
-    sizes: Any,
+    target: object = None,
+    between: object = None,
+    formulas: object = None,
+    sizes: object,
     samples: int,
     seed: int,
     confidence: float,
@@ -68,105 +91,86 @@ def prepare(
     chunks: int | None,
 ) -> Study:
     _check_options(samples, seed, confidence, quantiles, chunks)
-    replacing, scaling = _distributions(model, uncertain, factors, solve_for)
-    # An uncertain input's own value, for the elasticities, is its median unless one is given.
-    inputs = {name: value for name, value in inputs.items() if value is not None}
-    medians = {
-        name: float(d.quantiles(np.array([0.5]))[0]) for name, d in replacing.items() if name not in inputs
-    }
-    request = make_request(model, method, solve_for, outputs, sizes, {**inputs, **medians})
-    for name, distribution in scaling.items():
-        if name not in request.inputs:
-            ways = [way for way in request.model.stand_ins if way.target == name and way.needs[0] in inputs]
-            remedy = f"Scale {listed(ways[0].needs, 'or')} instead" if ways else "Give it, or use uncertain"
-            raise InputError(f"factors scales {name}, so {name} must be among the inputs. {remedy}.")
-        if not 0.1 <= (median := distribution.quantiles(np.array([0.5]))[0]) <= 10:
-            warn(f"the factor on {name} is typically {median:g}. Factors lie around 1: 20% more is 1.2.")
-    for name in (name for name in replacing if name in inputs):
-        read_input(request.model.quantity(name), replacing[name].quantiles(np.array([0.5])))
-    if clashes := [dim for dim in request.dims if dim in RESERVED]:
-        raise InputError(f"the dimension {listed(clashes)} is one of the result's own. Rename it.")
+    uncertain, factors = uncertain or {}, factors or {}
+    check_tables(uncertain, factors, formulas)
+    if not (formulas or target):  # which add inputs of their own
+        for name in uncertain:
+            check_name("uncertain", name, model_named(model), solve_for)
+    values = with_medians(model_named(model), inputs, uncertain)
+    request = make_request(
+        model, method, solve_for, outputs, sizes, values, formulas=formulas, target=target, between=between
+    )
+    parameters = read_parameters(request, uncertain, factors)
+    _check_result_names(request)
+
+    own, draws = _own_values(request), parameters.draws(int(samples), int(seed))
+    wanted, threshold = _studied_outputs(request, outputs), _threshold(request)
+    plan = _sample_plan(request, own, draws, [*wanted, threshold.output] if threshold else wanted)
+    levels = np.array(quantiles, dtype=float)
+    cases = Cases(plan, own, draws, frozenset(factors), wanted, threshold, float(confidence), levels)
+    sampling = {"samples": int(samples), "seed": int(seed), "confidence": cases.confidence}
+    spec = {**parameters.spec(), **sampling, "quantiles": levels.tolist()}
+    return Study(request, cases, dataset_attributes(request, outputs=wanted, sensitivity=spec), chunks)
+
+
+def _check_result_names(request: Request) -> None:
+    for kind, names in (("dimension", request.dims), ("name", [*request.inputs, *request.recipe.outputs])):
+        if clashes := [name for name in names if name in RESERVED]:
+            raise InputError(f"the {kind} {listed(clashes)} is one of the result's own. Rename it.")
+
+
+def _own_values(request: Request) -> dict[str, Floats]:
+    """Each input by case, or as one number."""
     dims = {dim: size for dim, size in request.dims.items() if dim != "method"}
     if (count := math.prod(dims.values())) > MOST_CASES:
         raise InputError(
             f"{count:,} sites and axis points are past the limit of {MOST_CASES:,} for one study."
         )
-
-    parameters = {**replacing, **scaling}
-    shares = estimators.base_shares(len(parameters), int(samples), int(seed))
-    values = np.stack(
-        [
-            d.quantiles(share.ravel()).reshape(2, -1)
-            for d, share in zip(parameters.values(), shares, strict=True)
-        ]
-    )
-    draws = dict(zip(parameters, estimators.design(values).reshape(len(parameters), -1), strict=True))
-    own = {
+    return {
         name: xr.Variable(item.dims, item.values).set_dims(dims).values.ravel() if item.dims else item.values
         for name, item in request.inputs.items()
     }
-    wanted = tuple(name for name in request.recipe.outputs if outputs is None or name in np.ravel(outputs))
-    wanted = wanted or request.recipe.outputs
-    offered = {name for stage in request.recipe.stages for name in stage.outputs}
-    judged_by = next(
-        (name for name in request.model.outputs if name in offered and QUANTITIES[name].threshold), None
-    )
-    judged_by = None if solve_for else judged_by  # solving puts it on its threshold
-    plan = _sample_plan(request, own, draws, tuple(dict.fromkeys([*wanted, *filter(None, [judged_by])])))
-    levels = np.array(quantiles, dtype=float)
-    cases = Cases(plan, own, draws, frozenset(scaling), wanted, judged_by, float(confidence), levels)
-    spec = {
-        "uncertain": {name: d.record for name, d in replacing.items()},
-        "factors": {name: d.record for name, d in scaling.items()},
-        "samples": int(samples),
-        "seed": int(seed),
-        "confidence": float(confidence),
-        "quantiles": levels.tolist(),
-    }
-    return Study(request, cases, dataset_attributes(request, outputs=wanted, sensitivity=spec), chunks)
+
+
+def _studied_outputs(request: Request, outputs: object) -> tuple[str, ...]:
+    """A design's recipe adds the unknown to any outputs. Only those that were named are studied."""
+    named = () if outputs is None else names_from(outputs, "outputs")
+    return tuple(name for name in request.recipe.outputs if name in named) or request.recipe.outputs
+
+
+def _threshold(request: Request) -> Threshold | None:
+    """What makes a sample effective, unless solving puts every sample just on it."""
+    if request.solve_for and not request.target:
+        return None
+    made = [
+        {name for stage in stages for name in stage.outputs} for stages in request.recipe.by_method.values()
+    ]
+    for name in request.model.outputs:
+        value = request.model.quantity(name).threshold
+        if value is not None and all(name in names for names in made):
+            return None if request.target and request.target.output == name else Threshold(name, value)
+    return None
 
 
 def _sample_plan(
-    request: Request,
-    own: Mapping[str, Any],
-    draws: Mapping[str, Any],
-    outputs: tuple[str, ...],
+    request: Request, own: Mapping[str, Floats], varied: Collection[str], outputs: Sequence[str]
 ) -> Plan:
+    """A plan over method, case and sample. Its inputs are placeholders that have only their dimensions."""
     inputs = {}
     for name, values in own.items():
-        dims = ("case",) * values.ndim + ("sample",) * (name in draws)
-        inputs[name] = Input(
-            np.empty((0,) * len(dims)), dims, request.inputs[name].checked and name not in draws
-        )
-    dimensions = {"method": len(request.methods), "case": 0, "sample": 0}
-    return Plan(
-        replace(request, inputs=inputs, dims=dimensions, recipe=replace(request.recipe, outputs=outputs))
-    )
+        dims = ["case"] if values.ndim else []
+        if name in varied:
+            dims.append("sample")
+        checked = request.inputs[name].checked and name not in varied
+        inputs[name] = Input(np.empty([0 for _ in dims]), tuple(dims), checked)
+    sizes = {"method": max(1, len(request.methods)), "case": 0, "sample": 0}
+    recipe = replace(request.recipe, outputs=tuple(dict.fromkeys(outputs)))
+    return Plan(replace(request, inputs=inputs, dims=sizes, recipe=recipe))
 
 
-def _distributions(
-    model_name: str, uncertain: Any, factors: Any, solve_for: str | None
-) -> tuple[dict[str, Distribution], dict[str, Distribution]]:
-    model = model_named(model_name)
-    groups: dict[str, dict[str, Distribution]] = {"uncertain": {}, "factors": {}}
-    for (option, group), given in zip(groups.items(), (uncertain or {}, factors or {}), strict=True):
-        if not isinstance(given, Mapping):
-            raise InputError(f"{option} maps names of inputs to distributions.")
-        for name, distribution in given.items():
-            if name not in model.inputs or name == solve_for:
-                raise unknown(f"input in {option}:", name, (key for key in model.inputs if key != solve_for))
-            with about(f"{option}.{name}"):
-                group[name] = read_distribution(
-                    distribution, QUANTITIES[name].unit if option == "uncertain" else "1"
-                )
-    if both := groups["uncertain"].keys() & groups["factors"].keys():
-        raise InputError(f"{listed(sorted(both))} is in both uncertain and factors. Keep one.")
-    if not any(groups.values()):
-        raise InputError("no input varies. Give at least one distribution, in uncertain or in factors.")
-    return groups["uncertain"], groups["factors"]
-
-
-def _check_options(samples: Any, seed: Any, confidence: Any, quantiles: Any, chunks: Any) -> None:
+def _check_options(
+    samples: object, seed: object, confidence: object, quantiles: Sequence[object], chunks: object
+) -> None:
     if (
         not isinstance(samples, Integral)
         or not 2 <= int(samples) <= MOST_SAMPLES
@@ -176,16 +180,16 @@ def _check_options(samples: Any, seed: Any, confidence: Any, quantiles: Any, chu
             f"samples must be a power of two up to {MOST_SAMPLES:,}, like 1024 or 4096, not {samples!r}: "
             "Sobol points are balanced only then."
         )
-    if not isinstance(seed, Integral) or seed < 0:
+    if not isinstance(seed, Integral) or int(seed) < 0:
         raise InputError(f"seed must be a whole number of 0 or more, not {seed!r}.")
     if not isinstance(confidence, Real) or not 0 < float(confidence) < 1:
         raise InputError(f"confidence must be between 0 and 1, like 0.95, not {confidence!r}.")
-    levels = list(quantiles) if np.ndim(quantiles) == 1 else []
+    levels = list(quantiles) if np.array(quantiles, dtype=object).ndim == 1 else []
     if (
         not levels
         or len(set(levels)) < len(levels)
         or not all(isinstance(q, Real) and 0 <= float(q) <= 1 for q in levels)
     ):
         raise InputError(f"quantiles must be a list of different numbers from 0 to 1, not {quantiles!r}.")
-    if chunks is not None and (not isinstance(chunks, Integral) or chunks < 1):
+    if chunks is not None and (not isinstance(chunks, Integral) or int(chunks) < 1):
         raise InputError(f"chunks is the number of sites in a task, 1 or more, not {chunks!r}.")
