@@ -14,7 +14,7 @@ from .._errors import about
 from .._storage.ownership import RunFolder
 from .._study.files import ChartFiles, chart_files
 from .._study.look import Look
-from .._study.source import kept_config, stored_config
+from .._study.stored import kept_config, stored_config
 from .chart_flags import Flag, read_flags
 from .results import open_named, stored_look
 from .text import split_list

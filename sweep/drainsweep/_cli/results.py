@@ -7,7 +7,7 @@ import xarray as xr
 from .._errors import InputError, listed
 from .._storage.read import open_result
 from .._study.look import Look
-from .._study.source import kept_config
+from .._study.stored import kept_config
 
 
 def open_named(path: Path) -> xr.Dataset:

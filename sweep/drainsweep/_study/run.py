@@ -21,8 +21,9 @@ from .._storage.table import write_table
 from .cluster import Computers
 from .files import ChartFiles, Files, check_files, plan_files
 from .job import Job, make_job
+from .load import load_source
 from .look import Look
-from .source import Source, load_source
+from .source import Source
 
 _BYTES_PER_SECOND, _COMPRESSED_PER_SECOND = 500e6, 60e6  # a usual local disk, and zlib
 _SECONDS_PER_CHART = 0.5
