@@ -10,8 +10,8 @@ _LARGEST_MULTIPLIED_OUT = 16
 # Roughly the instructions that an operation becomes.
 _INSTRUCTIONS = {
     **dict.fromkeys(["name", "number"], 0),
-    **dict.fromkeys(["cbrt", "exp", "atan", "cosh"], 40),
-    **dict.fromkeys(["log", "log10", "sin", "cos", "tan", "sinh", "tanh"], 80),
+    **dict.fromkeys(["cbrt", "exp", "log", "atan", "cosh"], 40),
+    **dict.fromkeys(["log10", "sin", "cos", "tan", "sinh", "tanh"], 80),
     **dict.fromkeys(["**", "asinh"], 140),
 }
 _INSTRUCTIONS_TO_STEP = 80

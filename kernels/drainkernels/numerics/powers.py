@@ -15,6 +15,7 @@ _LN2 = (0.6931471803691238, 1.9082149292705877e-10)
 _TWO_THIRDS = (699050 / 2**20, 2 / 3 / 2**20)
 _LOG10_E = (0.4342944622039795, 1.9699272335463627e-08)
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(2, 14))
+_LOG_SERIES = tuple(2 / n for n in range(3, 23, 2))
 _ATANH_SERIES = tuple(3 / n for n in range(5, 27, 2))
 
 
@@ -95,14 +96,20 @@ def _log_in_parts(x: Lanes) -> tuple[Lanes, Lanes]:
     small = product_high * _TWO_THIRDS[1] + product_low * (2 / 3) + n * _LN2[1]
     high = leading_bits(n * _LN2[0] + large + small)
     low = ((n * _LN2[0] - high) + large) + small
-    ordinary = (x > 0) & (x < math.inf)
-    special = where(x < 0, math.nan, where(x <= 0, -math.inf, x))
-    return where(ordinary, high, special), where(ordinary, low, 0.0)
+    return _log_where_ordinary(x, high), where((x > 0) & (x < math.inf), low, 0.0)
+
+
+def _log_where_ordinary(x: Lanes, logarithm: Lanes) -> Lanes:
+    special = where(x < 0, math.nan, where(x == 0, -math.inf, x))
+    return where((x > 0) & (x < math.inf), logarithm, special)
 
 
 def log(x: Lanes) -> Lanes:
-    high, low = _log_in_parts(x)
-    return high + low
+    n, m = _octave_and_mantissa(x)
+    f = m - 1
+    s = f / (m + 1)
+    excess = f - s * s * polynomial(s * s, _LOG_SERIES)  # log m = 2 atanh s, and 2 s = f − s f
+    return _log_where_ordinary(x, n * _LN2[0] + (f - (s * excess - n * _LN2[1])))
 
 
 def log10(x: Lanes) -> Lanes:
