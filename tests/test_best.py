@@ -12,7 +12,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import drainsweep as dsw
-from drainsweep._best.choice import Choice, best
+from drainsweep import best
+from drainsweep._best.choice import Choice
 from drainsweep._best.record import with_candidates
 from helpers import EXAMPLE, EXTRAPOLATED, NO_SOLUTION, OK, close, stored
 

@@ -8,8 +8,6 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import drainsweep as dsw
-from drainsweep._best.choice import best
-from drainsweep._lazy.compute import compute
 from drainsweep._storage.reduce import Reduction
 from helpers import cli, five_axes, stored
 
@@ -42,13 +40,13 @@ def test_a_cluster_gives_the_same_bits_from_a_cold_cache(cluster, tmp_path):
 
 def test_a_cluster_selects_reduces_and_chooses(cluster, tmp_path):
     lazy = five_axes(chunks=600)
-    choice = best(lazy, ["A", "E"], greatest="E", require="margin >= 1")
+    choice = dsw.best(lazy, ["A", "E"], greatest="E", require="margin >= 1")
     reduced = Reduction(lazy, ["zeta"], {"mean": ["margin", "V_end"]}, "margin").whole()
     results = [lazy.isel(zeta=[30, 2], E=0), choice, reduced]
     expected = [result.compute() for result in results]
     with Client(cluster):
         for result, known in zip(results, expected, strict=True):
-            xr.testing.assert_identical(compute(result), known)
+            xr.testing.assert_identical(dsw.compute(result), known)
         xr.testing.assert_equal(stored(dsw.save(choice, tmp_path / "choice.zarr")), expected[1])
 
 

@@ -15,7 +15,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import drainsweep as dsw
-from drainsweep._lazy.compute import compute
+from drainsweep import compute
 from drainsweep._lazy.select import narrowed, select
 from helpers import five_axes, solved
 
