@@ -44,6 +44,9 @@ def _rows(summary: Summary, dry_run: bool) -> list[tuple[str, str]]:
     def add(title: str, lines: Iterable[str]) -> None:
         rows.extend(("" if number else title, line) for number, line in enumerate(lines))
 
+    add("model", [summary.model])
+    if summary.methods:
+        add("method", [", ".join(summary.methods)])
     add("columns", (f"{header!r} as {name} ({unit})" for name, (header, unit) in summary.columns.items()))
     if summary.labels:
         add("labels", [listed(map(repr, summary.labels))])

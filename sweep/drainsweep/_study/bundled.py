@@ -24,8 +24,9 @@ def copy_config(name: str, folder: Path) -> list[Path]:
         raise unknown("config or model", name, sorted(names))
     source = configs[names[name]]
     copies = {folder / f"{name}.toml": source}
-    if sites := tables[names[name]].get("sites"):
-        copies[folder / sites["file"]] = source.parent / sites["file"]
+    for key in ("sites", "catalogue"):
+        if section := tables[names[name]].get(key):
+            copies[folder / section["file"]] = source.parent / section["file"]
     try:
         for target, original in copies.items():
             if target.exists() and (original == source or target.read_bytes() != original.read_bytes()):

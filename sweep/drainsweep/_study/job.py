@@ -2,33 +2,45 @@
 
 import json
 import math
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
+from .._best.choice import Choice, needed_names
 from .._engine.lazy import lazy_dataset, plan_of
 from .._engine.request import Request, make_request
-from .._errors import InputError
+from .._errors import InputError, InputWarning, about, listed
 from .._lazy.summary import Summary
 from .._models import model_named
-from .._quantities import QUANTITIES
 from .._storage.layout import Layout
 from .._storage.reduce import Reduction
 from .._storage.save import store
 from .._storage.stream import Progress
-from .schema import Config, Reduce, Sensitivity
+from .schema import Best, Config, Reduce, Sensitivity
 from .source import Source
 
-_REDUCING, _SAMPLING = 0.4, 8.0  # nanoseconds per point, beyond the kernels' own
+_REDUCING, _CHOOSING = 0.4, 3.0  # nanoseconds per point, beyond the kernels' own
+_KEPT_ELSEWHERE = {
+    *("method", "target", "between", "outputs", "sizes"),
+    *("inputs", "formulas", "sites", "catalogue", "sensitivity", "best"),
+}
+
+Coordinates = Mapping[Hashable, xr.DataArray]
 
 
 @dataclass(frozen=True)
 class Job:
-    """`preview` has the result's variables and coordinates, but no computed value."""
+    """`preview` has the result's variables and coordinates, but no computed value.
+
+    `coordinates` are those of all that is computed, of which a choice keeps only the winners'.
+    """
 
     preview: xr.Dataset
+    coordinates: Coordinates
     points: int
     blocks: int
     core_seconds: float
@@ -37,20 +49,21 @@ class Job:
 
 def make_job(source: Source) -> Job:
     config = source.config
-    if config.sensitivity and config.reduce:
-        raise InputError("[sensitivity] and [reduce] cannot be in one config. Keep one of them.")
+    kinds = [f"[{key}]" for key in ("sensitivity", "reduce", "best") if getattr(config, key)]
+    if len(kinds) > 1:
+        raise InputError(f"{listed(kinds)} cannot be in one config. Keep one of them.")
     if config.sensitivity:
         return _sensitivity_job(source, config.sensitivity)
     if config.reduce:
         return _reduction_job(source, config.reduce)
+    if config.best:
+        return _best_job(source, config.best)
     return _sweep_job(source)
 
 
 def _attributes(config: Config) -> dict[str, str]:
     """What a result keeps of its config. Its spec and its coordinates hold the rest."""
-    kept = config.model_dump(
-        exclude={"inputs", "sites", "sizes", "sensitivity", "outputs"}, exclude_defaults=True
-    )
+    kept = config.model_dump(exclude=_KEPT_ELSEWHERE, exclude_defaults=True)
     attributes = {"drainsweep_config": json.dumps(kept, default=str)}
     if config.title:
         attributes["title"] = config.title
@@ -59,7 +72,19 @@ def _attributes(config: Config) -> dict[str, str]:
 
 def _request(source: Source, outputs: list[str] | None) -> Request:
     config = source.config
-    return make_request(config.model, config.method, config.solve_for, outputs, source.sizes, source.inputs)
+    return make_request(
+        config.model,
+        config.method,
+        config.solve_for,
+        outputs,
+        source.sizes,
+        source.inputs,
+        **_own_equations(source),
+    )
+
+
+def _own_equations(source: Source) -> dict[str, Any]:
+    return {"formulas": source.config.formulas, "target": source.target, "between": source.between}
 
 
 def _swept(source: Source, outputs: list[str] | None) -> xr.Dataset:
@@ -78,7 +103,9 @@ def _sweep_job(source: Source) -> Job:
     def write(path: Path, progress: Progress) -> None:
         store(swept, path, config.dtype, config.compress, progress)
 
-    return Job(swept, swept["status"].size, Layout(swept).jobs or 1, _kernel_seconds(swept), write)
+    return Job(
+        swept, swept.coords, swept["status"].size, Layout(swept).jobs or 1, _kernel_seconds(swept), write
+    )
 
 
 def _summary_job(config: Config, swept: xr.Dataset, summary: Summary, nanoseconds: float) -> Job:
@@ -91,11 +118,11 @@ def _summary_job(config: Config, swept: xr.Dataset, summary: Summary, nanosecond
             store(whole, path, config.dtype, config.compress, progress)
 
     seconds = _kernel_seconds(swept) + status.size * nanoseconds / 1e9
-    return Job(whole, status.size, status.data.npartitions, seconds, write)
+    return Job(whole, swept.coords, status.size, status.data.npartitions, seconds, write)
 
 
 def _reduction_job(source: Source, reduce: Reduce) -> Job:
-    judged = _judged(source.config) if reduce.effective_share else None
+    judged = _judged(source) if reduce.effective_share else None
     statistics = {"min": reduce.min, "max": reduce.max, "mean": reduce.mean}
     outputs = [*reduce.min, *reduce.max, *reduce.mean]
     if judged:
@@ -108,11 +135,34 @@ def _reduction_job(source: Source, reduce: Reduce) -> Job:
     return _summary_job(source.config, swept, Reduction(swept, reduce.over, statistics, judged), _REDUCING)
 
 
-def _judged(config: Config) -> str:
-    for name in model_named(config.model).outputs:
-        if QUANTITIES[name].threshold is not None and not config.solve_for:
+def _judged(source: Source) -> str:
+    model, config = model_named(source.config.model), source.config
+    is_on_threshold = config.solve_for and not config.target
+    for name in model.outputs:
+        if model.quantity(name).threshold is not None and not is_on_threshold:
             return name
-    raise InputError("[reduce] effective_share needs a model with a margin, and no solve_for.")
+    raise InputError(
+        "[reduce] effective_share needs a model with a margin, and no solve_for that makes it 1."
+    )
+
+
+def _best_job(source: Source, best: Best) -> Job:
+    """The outputs that the choice reads are computed, whether or not they were asked for."""
+    config = source.config
+    outputs = config.outputs
+    with about("[best]"):
+        needed = needed_names(best.least or best.greatest, best.require)
+    with warnings.catch_warnings(
+        action="ignore", category=InputWarning
+    ):  # the request that counts gives them
+        request = _request(source, outputs)
+    computable = {config.solve_for, *request.model.outputs} - request.inputs.keys()
+    if lacking := [name for name in needed if name in computable and name not in request.recipe.outputs]:
+        outputs = list(dict.fromkeys([*request.recipe.outputs, *lacking]))
+    swept = _swept(source, outputs)
+    with about("[best]"):
+        choice = Choice(swept, **best.model_dump())
+    return _summary_job(config, swept, choice, _CHOOSING)
 
 
 def _sensitivity_job(source: Source, options: Sensitivity) -> Job:
@@ -129,6 +179,7 @@ def _sensitivity_job(source: Source, options: Sensitivity) -> Job:
         solve_for=config.solve_for,
         sizes=source.sizes,
         chunks=config.chunks,
+        **_own_equations(source),
         **options.model_dump(exclude={"outputs"}),
     )
 
@@ -136,5 +187,5 @@ def _sensitivity_job(source: Source, options: Sensitivity) -> Job:
         result = study.compute(progress).assign_attrs(_attributes(config))
         store(result, path, config.dtype, config.compress, progress=None)
 
-    cost = _SAMPLING + sum(node.cost for node in study.cases.plan.nodes if "sample" in node.dims)
-    return Job(study.preview(), study.evaluations, len(study.spans), study.evaluations * cost / 1e9, write)
+    preview = study.preview()
+    return Job(preview, preview.coords, study.evaluations, len(study.spans), study.core_seconds, write)

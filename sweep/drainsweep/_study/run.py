@@ -5,11 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from .._charts.chart import draw
 from .._charts.sheet import save_chart
+from .._columns import own_label
 from .._display import Units
 from .._errors import InputError, about, quoted
 from .._paths import PathArgument, as_path
@@ -20,7 +22,7 @@ from .._storage.stream import Progress
 from .._storage.table import write_table
 from .cluster import Computers
 from .files import ChartFiles, Files, check_files, plan_files
-from .job import Job, make_job
+from .job import Coordinates, Job, make_job
 from .load import load_source
 from .look import Look
 from .source import Source
@@ -49,6 +51,8 @@ class Summary:
     statuses: dict[str, int] = field(default_factory=dict)
     resumed_share: float = 0.0
     kept: list[Path] = field(default_factory=list)
+    model: str = ""
+    methods: list[str] = field(default_factory=list)
 
 
 def run(
@@ -113,9 +117,18 @@ def _forecast(source: Source, job: Job, files: Files, cores: int) -> Summary:
     size = space_needed(job.preview, files.result, source.config.dtype, compress=False)
     speed = _COMPRESSED_PER_SECOND if source.config.compress else _BYTES_PER_SECOND
     seconds = job.core_seconds / cores + size / speed + _SECONDS_PER_CHART * len(files.charts)
-    columns, labels = _columns(job.preview), _labels(job.preview)
     return Summary(
-        files.result, files.paths, job.points, job.blocks, size, seconds, columns, labels, kept=files.kept
+        files.result,
+        files.paths,
+        job.points,
+        job.blocks,
+        size,
+        seconds,
+        _columns(job.coordinates),
+        _labels(job.coordinates),
+        kept=files.kept,
+        model=source.config.model,
+        methods=np.ravel(job.coordinates.get("method", [])).tolist(),
     )
 
 
@@ -157,20 +170,21 @@ def _is_input_column(name: object, array: xr.DataArray) -> bool:
     return "source_column" in array.attrs and not str(name).endswith("_given")
 
 
-def _columns(preview: xr.Dataset) -> dict[str, tuple[str, str]]:
+def _columns(coordinates: Coordinates) -> dict[str, tuple[str, str]]:
     columns = {}
-    for name, array in preview.coords.items():
+    for name, array in coordinates.items():
         if _is_input_column(name, array):
             bare = "no unit" if array.attrs["units"] == "1" else f"no unit stated, so {array.attrs['units']}"
             columns[str(name)] = (array.attrs["source_column"], array.attrs["source_units"] or bare)
     return columns
 
 
-def _labels(preview: xr.Dataset) -> list[str]:
-    return [
-        array.attrs.get("source_column", array.attrs.get("long_name", name))
-        for name, array in preview.coords.items()
-        if array.dims == ("site",)
-        and name not in ("site", "source_row", "problem")
-        and not _is_input_column(name, array)
-    ]
+def _labels(coordinates: Coordinates) -> list[str]:
+    """The headers of the tables' other columns."""
+    labels = []
+    for name, array in coordinates.items():
+        dim = str(array.dims[0]) if array.ndim == 1 else ""
+        ours = (dim, own_label("source_row", dim), own_label("problem", dim))
+        if ours[1] in coordinates and name not in ours and not _is_input_column(name, array):
+            labels.append(array.attrs.get("source_column", array.attrs.get("long_name", name)))
+    return labels

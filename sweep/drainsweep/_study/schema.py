@@ -38,6 +38,10 @@ class Sites(_Section):
     decimal: str | None = None
 
 
+class Catalogue(Sites):
+    dim: str = "product"
+
+
 class Sensitivity(_Section):
     uncertain: dict[str, Any] | None = None
     factors: dict[str, Any] | None = None
@@ -54,6 +58,13 @@ class Reduce(_Section):
     max: Names = Field(default=[])
     mean: Names = Field(default=[])
     effective_share: bool = False
+
+
+class Best(_Section):
+    over: Names
+    least: str | None = None
+    greatest: str | None = None
+    require: str | None = None
 
 
 def _file_name(name: str) -> str:
@@ -87,8 +98,10 @@ else:
 
 class Config(_Section):
     model: str
-    method: str | list[str] = "paper"
+    method: str | list[str] | None = None
     solve_for: str | None = None
+    target: dict[str, Any] | str | None = None
+    between: Any = None
     outputs: Names | None = None
     sizes: Any = None
     title: str | None = None
@@ -103,9 +116,12 @@ class Config(_Section):
     language: str | None = None
     labels: dict[str, str] | None = None
     inputs: dict[str, Any] = Field(default={})
+    formulas: dict[str, Any] | None = None
     sites: Sites | None = None
+    catalogue: Catalogue | None = None
     sensitivity: Sensitivity | None = None
     reduce: Reduce | None = None
+    best: Best | None = None
     charts: list[_ChartKeys] = Field(default=[])
 
     @property
@@ -119,6 +135,8 @@ class Config(_Section):
 
 _SECTIONS: dict[object, type[_Section]] = {
     "sites": Sites,
+    "catalogue": Catalogue,
+    "best": Best,
     "sensitivity": Sensitivity,
     "reduce": Reduce,
     "charts": _ChartKeys,

@@ -8,9 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._best.record import with_candidates
 from .._errors import InputError
+from .._inputs import Input
+from .._models import model_named
 from .schema import Config, validated
 from .source import Source
+
+_IN_THE_SPEC = ("model", "method", "solve_for", "target", "between", "outputs", "sizes", "formulas", "inputs")
 
 
 def kept_config(result: xr.Dataset) -> dict[str, Any]:
@@ -27,44 +32,46 @@ def _stored_table(result: xr.Dataset, attribute: str) -> dict[str, Any]:
 
 def stored_config(result: xr.Dataset) -> Config:
     """The config of the run that made a result, or the least one that gives the same result."""
-    try:
-        spec = json.loads(result.attrs["drainsweep_spec"])
-        table = json.loads(result.attrs.get("drainsweep_config", "{}"))
-        table |= {key: spec[key] for key in ("model", "solve_for", "outputs", "sizes")}
-    except (KeyError, ValueError):
-        raise InputError("this file was not made by drainsweep, or has lost its attributes.") from None
-    table["method"] = result["method"].values.tolist() if "method" in result.coords else spec["method"]
-    table["inputs"] = spec["inputs"]
+    spec = _stored_table(result, "drainsweep_spec")
+    if not spec.keys() >= {"model", "method", "inputs"}:
+        raise InputError("this file was not made by drainsweep, or has lost its attributes.")
+    table = kept_config(result) | {key: spec.get(key) for key in _IN_THE_SPEC}
+    if "method" in result.coords:
+        table["method"] = result["method"].values.tolist()
     if study := spec.get("sensitivity"):
         if None in (*study["uncertain"].values(), *study["factors"].values()):
             raise InputError(
                 "the study used a distribution of your own, which a file cannot hold. Run your script."
             )
         table["sensitivity"] = study
+    if choice := _stored_table(result, "drainsweep_best"):
+        table["best"] = choice
     if "reduce" in table:
         del table["outputs"]
     return validated(table)
 
 
 def from_result(path: Path, result: xr.Dataset) -> Source:
+    form = {name: variable.dims for name, variable in result.variables.items()}
+    if "drainsweep_best" in result.attrs:
+        result = with_candidates(result)
     config = stored_config(result)
-    if "drainsweep_config" not in result.attrs:
-        single = any(array.dtype == np.float32 for array in result.data_vars.values())
-        config.format, config.dtype = (
-            "zarr" if path.is_dir() else "netcdf",
-            "float32" if single else "float64",
-        )
-    inputs: dict[str, Any] = {}
-    for name, entry in config.inputs.items():
-        if name not in result.coords:
-            raise InputError(
-                f"the values of {name} were removed from this result, so it cannot be run again."
-            )
-        array = result[name].drop_vars(
-            [*(other for other in config.inputs if other != name), "method"], errors="ignore"
-        )
-        is_array = isinstance(entry, Mapping) and entry["kind"] == "array"
-        inputs[name] = (
-            array.compute().drop_encoding() if is_array or array.dims not in ((), (name,)) else array.values
-        )
-    return Source(path, config, inputs, config.sizes, stored={n: v.dims for n, v in result.variables.items()})
+    if not kept_config(result):
+        is_single = any(array.dtype == np.float32 for array in result.data_vars.values())
+        config.format = "zarr" if path.is_dir() else "netcdf"
+        config.dtype = "float32" if is_single else "float64"
+    inputs = {name: _stored_input(result, name, config) for name in config.inputs}
+    return Source(path, config, inputs, config.sizes, config.target, config.between, stored=form)
+
+
+def _stored_input(result: xr.Dataset, name: str, config: Config) -> object:
+    if name not in result.coords:
+        raise InputError(f"the values of {name} were removed from this result, so it cannot be run again.")
+    others = [other for other in (*config.inputs, "method") if other != name]
+    array, entry = result[name].drop_vars(others, errors="ignore"), config.inputs[name]
+    if (isinstance(entry, Mapping) and entry["kind"] == "array") or array.dims not in ((), (name,)):
+        return array.compute().drop_encoding()
+    if name in model_named(config.model).inputs:
+        return array.values
+    # Only its attributes tell the unit of a formula's input.
+    return Input(array.values.astype(float), (name,) * array.ndim, attributes=array.attrs)
