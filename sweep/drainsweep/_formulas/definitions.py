@@ -24,14 +24,15 @@ _RESERVED = {
     **dict.fromkeys(("method", "status"), "a variable of every result"),
 }
 
-Written = str | dict[str, str | list[str]]
+Written = str | dict[str, str | list[str | float]]
 
 
 @dataclass(frozen=True)
 class Formula:
-    """A root has two `ends`, and its `expression` is the residual."""
+    """A root has two `ends`, and its `expression` is the residual. `written` is for a result's spec."""
 
     name: str
+    written: Written
     expression: Expression
     ends: tuple[Expression, ...] = ()
     words: Mapping[str, str] = field(default_factory=dict)
@@ -44,13 +45,6 @@ class Formula:
         """An error that shows where the formula reads `name`."""
         part = next(part for part in (self.expression, *self.ends) if name in part.places)
         return InputError(f"formula {self.name}: {part.error_at(name, message)}")
-
-    def written(self) -> Written:
-        """As a result's spec keeps it."""
-        text = self.expression.text
-        if self.ends:
-            return {"root_of": text, "between": [end.text for end in self.ends], **self.words}
-        return {"formula": text, **self.words} if self.words else text
 
 
 def read_formulas(formulas: object, given: Collection[str] = ()) -> dict[str, Formula]:
@@ -97,7 +91,8 @@ def _check_spellings(names: Sequence[str]) -> None:
 
 def _read_formula(name: str, written: object, names: Sequence[str]) -> Formula:
     if not isinstance(written, Mapping):
-        return Formula(name, parse(written, names))
+        expression = parse(written, names)
+        return Formula(name, expression.text, expression)
     for key in written:
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
@@ -107,12 +102,15 @@ def _read_formula(name: str, written: object, names: Sequence[str]) -> Formula:
     if "formula" in written:
         if "between" in written:
             raise InputError("between goes with root_of, not with formula.")
-        return Formula(name, parse(written["formula"], names), words=words)
+        expression = parse(written["formula"], names)
+        return Formula(name, {"formula": expression.text, **words}, expression, words=words)
     residual = parse(written["root_of"], names)
     if residual.tree.operation == "==":
         raise InputError("root_of takes what is zero at the root. Write a == b as a - (b).")
     with about("between"):
-        return Formula(name, residual, _read_ends(written.get("between"), names), words)
+        between = _checked_between(written.get("between"))
+        ends = _read_ends(between, names)
+    return Formula(name, {"root_of": residual.text, "between": between, **words}, residual, ends, words)
 
 
 def _read_words(key: str, words: object) -> str:
@@ -121,23 +119,23 @@ def _read_words(key: str, words: object) -> str:
     return words
 
 
-def _read_ends(between: object, names: Sequence[str]) -> tuple[Expression, ...]:
+def _checked_between(between: object) -> list[str | float]:
     if isinstance(between, np.ndarray):
         between = between.tolist()
-    if not isinstance(between, list | tuple) or len(between) != 2:
+    ends = between if isinstance(between, list | tuple) else ()
+    if len(ends) != 2 or any(
+        isinstance(end, bool) or not isinstance(end, str | numbers.Real) for end in ends
+    ):
         raise InputError("a root needs two ends, each a number or a formula, like [0, '2 * x'].")
-    ends = tuple(parse(_as_text(end), names) for end in between)
-    constants = [end.tree.constant for end in ends]
-    if any(constant is not None and not math.isfinite(constant) for constant in constants):
+    if not all(isinstance(end, str) or abs(end) <= sys.float_info.max for end in ends):
+        raise InputError("the ends must be finite.")
+    return [end if isinstance(end, str) else float(end) for end in ends]
+
+
+def _read_ends(between: Sequence[str | float], names: Sequence[str]) -> tuple[Expression, ...]:
+    ends = tuple(parse(str(end), names) for end in between)
+    if not all(math.isfinite(end.tree.constant or 0) for end in ends):
         raise InputError("the ends must be finite.")
     if ends[0].tree == ends[1].tree:
         raise InputError("the two ends are the same.")
     return ends
-
-
-def _as_text(end: object) -> object:
-    if not isinstance(end, numbers.Real) or isinstance(end, bool):
-        return end
-    if not abs(end) <= sys.float_info.max:
-        raise InputError("the ends must be finite.")
-    return repr(float(end)).removesuffix(".0")

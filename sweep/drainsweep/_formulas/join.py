@@ -52,7 +52,7 @@ def with_formulas(
         outputs=tuple(dict.fromkeys([*model.outputs, *formulas])),
         quantities={**model.quantities, **quantities},
         supplied=tuple(name for name in formulas if name in model.inputs),
-        formulas={name: formula.written() for name, formula in formulas.items()},
+        formulas={name: formula.written for name, formula in formulas.items()},
     )
     joined = _with_stages(joined, formulas, model_reads)
     check_all_read(joined, given, unknown)

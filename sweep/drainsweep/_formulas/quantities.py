@@ -1,16 +1,21 @@
 """Records for the quantities that formulas bring: their own, and their inputs."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from .. import _units
 from .._errors import InputError, about, quoted, warn
-from .._inputs import Measured
+from .._inputs import Input, Measured, is_data_array
 from .._quantities import FINITE, QUANTITIES, Quantity
 from .definitions import Formula
+
+if TYPE_CHECKING:
+    import pint
 
 _MONEY = re.compile(r"(?:[A-Z]{3}|[$€£₴¥]|грн)\s*(?:/\s*(.+))?")
 
@@ -30,15 +35,12 @@ def input_quantity(name: str, value: object) -> Quantity:
 def stored_unit(value: object) -> str:
     """The SI unit of a value's dimension, or "1" for bare numbers. A price keeps its currency."""
     written = written_unit(value)
-    if hasattr(value, "to_base_units"):  # pint knows more units than we read
-        written = f"{value.to_base_units().units:~C}"
-        return _units.si_unit(written) or written
     if unit := _units.si_unit(written):
         return unit
     money = _MONEY.fullmatch(written)
-    if money and (not money[1] or _units.si_unit(money[1]) == money[1]):
+    if (money and _is_si(money[1] or "")) or isinstance(value, Input) or _pint_in(value) is not None:
         return written
-    if not hasattr(value, "attrs"):
+    if not is_data_array(value):
         raise InputError(
             f"cannot read the unit {quoted(written)}. Write it like m/day, or give a bare number in SI."
         )
@@ -47,21 +49,33 @@ def stored_unit(value: object) -> str:
 
 
 def written_unit(value: object) -> str:
-    """The unit of a value, or the first among a list's."""
+    """The unit of a value, or the first among a list's. Pint knows units that we do not, so it gives SI."""
+    if (quantity := _pint_in(value)) is not None:
+        return f"{quantity.to_base_units().units:~C}"
     if isinstance(value, Measured):
         return value.unit
-    if hasattr(value, "to_base_units") and hasattr(value, "units"):
-        return f"{value.units:~C}"
-    if isinstance(attributes := getattr(value, "attrs", None), Mapping) and attributes.get("units"):
-        return str(attributes["units"])
+    if isinstance(value, Input):
+        return str(value.attributes.get("display_units") or value.attributes.get("units", ""))
     if isinstance(value, str):
         return _units.split_value(value)[1]
+    if is_data_array(value):
+        return str(value.attrs.get("units") or written_unit(value.data))
     if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
         value = value.ravel().tolist()
-    items = value if isinstance(value, list | tuple) else ()
-    return next(
-        filter(None, (written_unit(item) for item in items if not isinstance(item, list | tuple))), ""
-    )
+    for item in value if isinstance(value, list | tuple) else ():
+        if not isinstance(item, float | int | list | tuple) and (unit := written_unit(item)):
+            return unit
+    return ""
+
+
+def _pint_in(value: object) -> pint.Quantity | None:
+    inner = value.data if is_data_array(value) else value
+    return cast("pint.Quantity", inner) if hasattr(inner, "to_base_units") else None
+
+
+def _is_si(unit: str) -> bool:
+    si = _units.si_unit(unit)
+    return si is not None and _units.factor(unit, si) == 1
 
 
 def formula_quantity(formula: Formula, target: object = None) -> Quantity:
@@ -77,7 +91,7 @@ def formula_quantity(formula: Formula, target: object = None) -> Quantity:
 def supplied_quantity(formula: Formula, own: Quantity) -> Quantity:
     """The record of a model's input that a formula supplies."""
     unit = formula.words.get("unit") or own.unit
-    if _units.si_unit(unit) != _units.si_unit(own.unit) or _units.factor(unit, own.unit) != 1:
+    if not _is_si(unit) or _units.si_unit(unit) != _units.si_unit(own.unit):
         wanted = "a pure number" if own.unit == "1" else f"SI, which is {own.unit}"
         raise InputError(
             f"formula {formula.name}: the model takes {wanted}, not {quoted(unit)}. "
