@@ -51,8 +51,11 @@ def _fill_node(view: View, number: int, filled: Mapping[int, Block], threads: in
         for region in blocks:
             fill_block(region)
     else:
-        with ThreadPoolExecutor(threads) as pool:
+        pool = ThreadPoolExecutor(threads)
+        try:
             list(pool.map(fill_block, blocks))
+        finally:
+            pool.shutdown(cancel_futures=True)  # after Ctrl-C, only the blocks in hand are finished
 
 
 def _fill_block(view: View, number: int, filled: Mapping[int, Block], region: Region) -> None:
