@@ -15,6 +15,7 @@ import drainsweep as dsw
 from drainsweep import best
 from drainsweep._best.choice import Choice
 from drainsweep._best.record import with_candidates
+from drainsweep._storage.save import store
 from helpers import EXAMPLE, EXTRAPOLATED, NO_SOLUTION, OK, close, stored
 
 NAMES = ["50 mm", "broken", "труба 80", "80 again", "100 mm", "160 mm"]
@@ -132,6 +133,25 @@ def test_a_choice_is_stored_in_one_pass_and_keeps_its_candidates(tmp_path, suffi
     xr.testing.assert_equal(found, expected)
     assert json.loads(found.attrs["drainsweep_best"])["least"] == "price"
     xr.testing.assert_identical(with_candidates(found).diameter, lazy.diameter)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_a_choice_resumes_from_its_parts(tmp_path, suffix):
+    def write(progress):
+        choice = Choice(catalogue(chunks={"product": 1}), "product", least="price", require="margin >= 1")
+        store(choice.parts(), path, "float64", False, progress, choice.combine)
+        return choice
+
+    def interrupt(done, _total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    path, calls = tmp_path / f"choice{suffix}", []
+    with pytest.raises(KeyboardInterrupt):
+        write(interrupt)
+    choice = write(lambda *counts: calls.append(counts))
+    assert calls[0][0] >= 3
+    xr.testing.assert_equal(stored(path), choice.whole().compute())
 
 
 def test_a_stored_sweep_is_chosen_from_like_a_lazy_one(tmp_path):

@@ -1,7 +1,9 @@
 """Lazy results are ordinary dask arrays, and the quick ways to compute them change no value."""
 
 import copy
+import doctest
 import pickle
+import sys
 import tracemalloc
 from types import SimpleNamespace
 
@@ -73,6 +75,11 @@ OPERATIONS = {
     "load one": lambda ds, dim: ds.assign(V_end=ds.V_end.compute()),
     "overwrite": overwritten,
 }
+
+
+def test_the_docstring_examples():
+    for function in (dsw.compute, dsw.best):
+        assert doctest.testmod(sys.modules[function.__module__]) == (0, 3)
 
 
 def test_results_are_plain_dask_arrays():
@@ -171,6 +178,11 @@ def test_compute_takes_data_arrays_and_computed_results():
     expected = small().compute()
     xr.testing.assert_identical(compute(small().margin.sel(E=12)), expected.margin.sel(E=12))
     xr.testing.assert_identical(compute(expected), expected)
+
+
+def test_compute_takes_a_single_point():
+    lazy = dsw.sweep("drain", zeta=5, A=2)
+    xr.testing.assert_identical(compute(lazy), lazy.compute())
 
 
 def test_compute_uses_the_chosen_scheduler():
