@@ -114,6 +114,22 @@ def test_bad_destinations_are_refused_before_computing(tmp_path, no_computing):
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["file", "mine.zarr", "notes.txt"]
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda result: result.rename(margin="a/b"),
+        lambda result: result.rename(margin="zarr.json"),
+        lambda result: result.assign_attrs({"l/s": 1}),
+        lambda result: result.assign_attrs(notes=[[1], [2, 3]]),
+        lambda result: result.assign(wave=result.margin * 1j),
+        lambda result: result.stack(point=["zeta", "A"]),
+    ],
+)
+def test_what_a_file_cannot_hold_is_refused_before_computing(tmp_path, change, no_computing):
+    with pytest.raises(dsw.InputError, match="file"):
+        dsw.save(change(five_axes()), tmp_path / "result.zarr")
+
+
 def test_a_csv_has_a_row_for_each_point(tmp_path):
     result = five_axes(method="full").compute()
     table = pd.read_csv(dsw.save(result, tmp_path / "result.csv"), converters={"margin": str})

@@ -58,6 +58,7 @@ def check_storable(dataset: xr.Dataset) -> None:
             raise InputError(f"a file cannot hold {name}, of type {variable.dtype}. Make it float64.")
     for attributes in (dataset.attrs, *(variable.attrs for variable in dataset.variables.values())):
         for key, value in attributes.items():
+            _check_name(key)
             if not _is_attribute(value):
                 raise InputError(
                     f"a file cannot hold the attribute {key} = {quoted(value)}. Make it text or a number."
@@ -67,6 +68,8 @@ def check_storable(dataset: xr.Dataset) -> None:
 def _check_name(name: Hashable) -> None:
     if not isinstance(name, str) or not name.isprintable() or not re.fullmatch(r"\w[^/\\]*(?<!\s)", name):
         raise InputError(f"a file cannot hold the name {name!r}. Rename it, without slashes.")
+    if name in ("zarr.json", "_NCProperties"):
+        raise InputError(f"the name {name} belongs to the file's format. Rename it.")
     if len(name.encode()) > _LONGEST_NAME:
         raise InputError(f"a file cannot hold so long a name as {quoted(name)}. Shorten it.")
 
