@@ -41,6 +41,24 @@ def test_a_design_table_in_us_units(tmp_path):
     close([row["diameter [in]"] for row in table], design().diameter / INCH, 5e-6)
 
 
+@pytest.mark.slow
+def test_a_best_choice_can_be_ordered_from(tmp_path):
+    products = {"product": ["A3", "B4"], "Maker": ("product", ["Acme", "Bee"])}
+    pipes = {
+        "diameter": xr.DataArray([3 * INCH, 4 * INCH], products, "product"),
+        "price": xr.DataArray([1.9, 1.0], products, "product"),
+    }
+    inputs = without(EXAMPLE, "E") | pipes | {"length": LENGTHS}
+    designs = dsw.sweep("pipe", "full", solve_for="E", formulas={"cost": "1e4 * price / E"}, **inputs)
+    (row, *_) = rows(
+        dsw.save(dsw.best(designs, over="product", least="cost"), tmp_path / "t.csv", units="us")
+    )
+    headers = list(row)
+    assert headers[:6] == ["site", "product", "Maker", "E [ft]", "cost", "diameter [in]"]
+    assert (row["product"], row["diameter [in]"], row["length [ft]"]) == ("B4", "4", "300")
+    assert headers.index("length [ft]") < headers.index("zeta")
+
+
 def test_units_by_name_leave_the_rest_in_si(tmp_path):
     (row, *_) = rows(dsw.save(design(), tmp_path / "design.csv", units={"diameter": "mm"}))
     assert (row["diameter_selected [mm]"], row["q_m [m/s]"]) == ("76.2", "1.10243e-07")

@@ -139,14 +139,18 @@ class _Table:
 
 
 def answers_first(dataset: xr.Dataset) -> list[Hashable]:
-    """What was chosen or solved for, the other physical values, the verdict, and the relative values."""
-    outputs = {name: array for name, array in dataset.data_vars.items() if name not in _VERDICT}
-    unknown = json.loads(dataset.attrs.get("drainsweep_spec", "{}")).get("solve_for")
+    """What was chosen, solved for or typed as a formula; the other physical values; the verdict; the rest.
 
-    solved = [name for name in (f"{unknown}_selected", unknown) if name in outputs]
-    physical = [name for name in outputs if not _is_relative(name)]
+    A choice by `best` is ordered from, so its table goes on with the site's own values instead of the rest.
+    """
+    outputs = {name: array for name, array in dataset.data_vars.items() if name not in _VERDICT}
+    spec = json.loads(dataset.attrs.get("drainsweep_spec", "{}"))
+    unknown, chosen = spec.get("solve_for"), _chosen(outputs)
+    asked = [f"{unknown}_selected", unknown, *(spec.get("formulas") or ())]
+    physical = [name for name in outputs if not _is_relative(name) and not str(name).endswith("source_row")]
     verdict = [name for name in _VERDICT if name in dataset.data_vars or _is_site_label(dataset, name)]
-    return [*_chosen(outputs), *solved, *physical, *verdict, *outputs]
+    names = [*chosen, *(name for name in asked if name in outputs), *physical, *verdict]
+    return list(dict.fromkeys(names if chosen else [*names, *outputs]))
 
 
 def _chosen(outputs: Mapping[Hashable, xr.DataArray]) -> list[Hashable]:
