@@ -1,6 +1,6 @@
 """Evaluates a model at samples around each case: one site, or one point of the inputs' own axes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 
@@ -25,10 +25,6 @@ class Stop:
     def check(self) -> None:
         if self.wanted:
             raise CancelledError
-
-
-def joined(parts: Sequence[Block], axis: int = 0) -> Block:
-    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}
 
 
 @dataclass(frozen=True)
@@ -73,12 +69,18 @@ class Cases:
     def _evaluate_in_steps(
         self, method: int, cases: slice, varied: Mapping[str, Floats], stop: Stop
     ) -> Block:
-        parts = []
+        if self.samples <= self.points_at_once:
+            return self._evaluate(method, cases, varied)
+        shape = (cases.stop - cases.start, self.samples)
+        found: Block = {name: np.empty(shape) for name in self.plan.outputs}
+        found["status"] = np.empty(shape, np.uint8)
         for first in range(0, self.samples, self.points_at_once):
             stop.check()
-            part = {name: values[:, first : first + self.points_at_once] for name, values in varied.items()}
-            parts.append(self._evaluate(method, cases, part))
-        return parts[0] if len(parts) == 1 else joined(parts, axis=1)
+            step = np.s_[:, first : first + self.points_at_once]
+            part = self._evaluate(method, cases, {name: values[step] for name, values in varied.items()})
+            for name, values in part.items():
+                found[name][step] = values
+        return found
 
     def _evaluate(self, method: int, cases: slice, varied: Mapping[str, Floats]) -> Block:
         """Outputs and status by case and sample. A stage that no parameter reaches runs once per case."""
@@ -130,6 +132,7 @@ class Cases:
 
     def study(self, method: int, cases: slice, stop: Stop) -> Block:
         """The samples' statistics, by case and then, where it applies, by output."""
+        stop.check()
         varied = {
             name: self._own(name, cases) * draws if name in self.scaled else draws[None]
             for name, draws in self.draws.items()

@@ -2,19 +2,21 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+import uuid
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import dask
 import dask.callbacks
 import dask.threaded
+import numpy as np
 import xarray as xr
 from dask.task_spec import DataNode, Task, TaskRef
 
 from .._engine.plan import Block
 from .._engine.request import Request
 from .._memory import reuse_freed_blocks
-from .cases import Cases, Stop, joined
+from .cases import Cases, Stop
 from .result import assemble, blank_statistics, warn_of_doubts
 
 # A worker in another process cannot be stopped within a task, so tasks are short, unless too many.
@@ -53,7 +55,7 @@ class Study:
         )
 
     def compute(self, progress: Callable[[int, int], None] | None = None) -> xr.Dataset:
-        name, stop = f"sensitivity-{dask.base.tokenize(self.cases, self.chunks)}", Stop()
+        name, stop = f"sensitivity-{uuid.uuid4().hex}", Stop()
         tasks = [
             Task((name, number), _study_span, TaskRef(name), method, span, stop)
             for number, (method, span) in enumerate(self.spans)
@@ -66,7 +68,7 @@ class Study:
                 parts = (dask.base.get_scheduler() or dask.threaded.get)(graph, [task.key for task in tasks])
         finally:
             stop.wanted = True
-        result = assemble(self.request, self.cases, joined(parts), self.attributes)
+        result = assemble(self.request, self.cases, _joined(parts), self.attributes)
         warn_of_doubts(result, self.cases.samples)
         return result
 
@@ -83,6 +85,10 @@ def _cut(span: slice, size: int) -> Iterator[slice]:
     return (slice(first, min(first + size, span.stop)) for first in range(span.start, span.stop, size))
 
 
+def _joined(parts: Sequence[Block]) -> Block:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 def _study_span(cases: Cases, method: int, span: slice, stop: Stop) -> Block:
     reuse_freed_blocks()
     sampled = [cases.study(method, part, stop) for part in _cut(span, _cases_at_once(cases, cases.samples))]
@@ -90,4 +96,4 @@ def _study_span(cases: Cases, method: int, span: slice, stop: Stop) -> Block:
     for part in _cut(span, _cases_at_once(cases, 2 * len(cases.draws) + 1)):
         stop.check()
         local.append(cases.local(method, part))
-    return joined(sampled) | joined(local)
+    return _joined(sampled) | _joined(local)
