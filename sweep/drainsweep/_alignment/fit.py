@@ -16,7 +16,8 @@ Curves = list[Floats]  # the coefficients of the curves of u, v and w, each of s
 _PIN = 10.0  # the weight that holds the ends in place
 _RULER_SLIP = 2e-4  # of the chart's height. Counting it keeps a ruler from grazing the answer's scale.
 _STIFFNESS = 2e-4  # against bends that buy no accuracy
-_MOST_STEPS = 60
+_STATIONS = np.linspace(-1.03, 1.03, 13)  # along the answer's scale, where a second crossing is looked for
+_MOST_STEPS = 150
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def bent_curves(samples: Samples, start: Curves, degrees: list[int]) -> Curves:
     ]
     bases = samples.bases(degrees)
     slope_basis = chebyshev.chebvander(samples.w, degrees[2] - 1) @ chebyshev.chebder(np.eye(degrees[2] + 1))
+    station_basis = chebyshev.chebvander(_STATIONS, degrees[2])
     weight = samples.error_per_unit / np.sqrt(samples.w.size)
     pinned = _ends(start)
     orders = np.concatenate([np.arange(len(curve)) for curve in start])[:, None]
@@ -87,15 +89,23 @@ def bent_curves(samples: Samples, start: Curves, degrees: list[int]) -> Curves:
         misread = cross(ruler, answer - first) / rate
         slip = _RULER_SLIP * np.hypot(*ruler.T) / rate
         bends = _STIFFNESS * orders * flat.reshape(-1, 2)
-        return np.concatenate(
-            [weight * misread, weight * slip, _PIN * (_ends(curves) - pinned), bends.ravel()]
-        )
+        recrossed = _recrossing(first[::7], ruler[::7], samples.w[::7], station_basis @ curves[2])
+        moved = _PIN * (_ends(curves) - pinned)
+        return np.concatenate([weight * misread, weight * slip, recrossed, moved, bends.ravel()])
 
     with np.errstate(all="ignore"):
         flat = np.concatenate(start).ravel()
         if not np.isfinite(residuals(flat)).all():
             return start
         return unpacked(least_squares(residuals, flat, ftol=1e-4, max_nfev=_MOST_STEPS).x)
+
+
+def _recrossing(first: Floats, ruler: Floats, w: Floats, stations: Floats) -> Floats:
+    """Zero while the answer's scale keeps above each ruler past its crossing, and below it before."""
+    above = cross(ruler[:, None], stations - first[:, None]) / np.hypot(*ruler.T)[:, None]
+    ahead = _STATIONS - w[:, None]
+    clearance = above * np.sign(ahead) - 0.02 * np.abs(ahead)
+    return np.ravel(0.3 * np.minimum(clearance, 0))
 
 
 def _ends(curves: Curves) -> Floats:

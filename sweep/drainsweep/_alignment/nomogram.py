@@ -1,7 +1,6 @@
 """Finds the three scales of an output over two axes, measures them with a ruler, or says why none fit."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -182,7 +181,7 @@ def _reading_errors(scales: tuple[Scale, Scale, Scale], z: Floats) -> Floats:
 def _misfit(best: Nomogram, x: Axis, y: Axis, z: Axis) -> InputError:
     row, column = np.unravel_index(np.nanargmax(best.errors), best.errors.shape)
     place = f"{x.shown.name} = {x.values[row]:.4g} and {y.shown.name} = {y.values[column]:.4g}"
-    fault = f"is {best.error:.1%} off" if math.isfinite(best.error) else "misses the answer's scale"
+    fault = f"is {best.error:.1%} off" if best.error < 1 else "misses the answer"
     turning = [axis.shown.name for index, axis in enumerate((x, y)) if _turns(z.values, index)]
     cause = f" It both rises and falls along {' and '.join(turning)}." if turning else ""
     return InputError(
