@@ -61,6 +61,7 @@ def readings(axes, names="abc"):
     ],
     ids=["power law", "root of a quadratic", "negative, with three sizes"],
 )
+@pytest.mark.slow
 def test_a_ruler_across_the_ticks_reads_the_function(function, a, b):
     axes, notes = drawn(function, a, b)
     first, second, read = np.array(list(readings(axes))).T
@@ -73,6 +74,11 @@ def test_a_short_axis_is_graduated_only_at_its_values():
     axes, notes = drawn(np.multiply, np.array([3.0, 4, 6]), np.linspace(1, 5, 20))
     assert list(numbered_ticks(axes, "a")) == [3, 4, 6]
     assert "Use the scale of a only at its ticks." in notes
+
+
+def test_every_decade_of_a_wide_scale_is_numbered():
+    axes, _ = drawn(np.multiply, np.geomspace(1e-9, 1e-3, 8), np.geomspace(1, 1e7, 8))
+    assert {float(f"1e{power}") for power in range(-9, 5)} <= set(numbered_ticks(axes, "c"))
 
 
 def test_an_answer_that_crosses_zero_is_judged_by_its_range():
@@ -109,6 +115,7 @@ def test_a_fault_between_the_fitted_points_is_found():
         (np.multiply, 20, (2, 9), "b = 9 is off its scale"),
     ],
 )
+@pytest.mark.slow
 def test_refusals_give_the_reason(function, size, case, cause):
     with pytest.raises(InputError, match=cause):
         drawn(function, np.linspace(1, 4, size), np.linspace(1, 4, size), case)

@@ -58,7 +58,7 @@ def _draw_scale(
     for index in sorted(range(len(ticks)), key=lambda index: -ticks[index].step):
         if not ticks[index].labelled:
             continue
-        text = shown.language.number(ticks[index].value, 4 if scale.parameter.spacing == "steps" else 10)
+        text = shown.language.number(ticks[index].value, _digits(scale, ticks[index].value))
         if _label(axes, text, feet[index], outward[index], taken, f"label-{shown.name}-{index}"):
             lengths[index] = _LONG
     strokes = np.stack([feet, feet + lengths[:, None] * outward], axis=1)
@@ -66,6 +66,14 @@ def _draw_scale(
     axes.add_collection(
         LineCollection(list(strokes), colors="black", linewidths=widths, gid=f"ticks-{shown.name}")
     )
+
+
+def _digits(scale: Scale, value: float) -> int:
+    """All of a round value's digits; of any other, enough to place it on the scale."""
+    low, high = scale.limits()
+    enough = 3 + max(0, math.ceil(math.log10(max(-low, high) / (high - low)) - 0.5))
+    exact = (digits for digits in range(1, enough + 3) if float(f"{value:.{digits}g}") == value)
+    return next(exact, enough + (scale.parameter.spacing == "steps"))
 
 
 def _roomier_side(scales: list[Scale]) -> int:
@@ -115,9 +123,10 @@ def _top(scale: Scale) -> Floats:
 def _draw_symbols(axes: Axes, scales: list[Scale], variables: list[Shown]) -> list[Bbox]:
     """Heads each scale, and returns the places taken."""
     places = []
-    for scale, shown in zip(scales, variables, strict=True):
+    for scale, shown, outward in zip(scales, variables, (-1, 1, 0), strict=True):
         if shown.symbol:
             across, up = _top(scale)
+            across += outward * max(0, 0.45 - math.dist(_top(scale), _top(scales[2])))
             text = axes.text(across, up + 0.12, shown.math, size=_TITLE_SIZE + 1, ha="center", va="bottom")
             places.append(text.get_window_extent().transformed(axes.transData.inverted()))
     return places
@@ -176,9 +185,9 @@ def _draw_worked_line(
     x, y, z = variables
     words = z.language.text(
         "Example: a ruler through {first} and {second} reads {answer}.",
-        first=x.equals(case[0]),
-        second=y.equals(case[1]),
-        answer=z.equals(answer[0], 3),
+        first=x.equals(case[0], _digits(scales[0], case[0])),
+        second=y.equals(case[1], _digits(scales[1], case[1])),
+        answer=z.equals(answer[0], _digits(scales[2], answer[0])),
     )
     caption = axes.text(axes.get_xlim()[1] / 2, 0.1, words, color=_WORKED, size=9.5, ha="center")
     caption.set_fontsize(9.5 * min(1, 0.97 * axes.bbox.width / caption.get_window_extent().width))

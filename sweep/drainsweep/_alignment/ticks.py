@@ -58,11 +58,13 @@ class _Side:
         every = next((every for every in (1, 2, 5) if self._room(edges[::every]) >= _LABEL_GAP), 10)
         # A logarithmic decade crowds towards its top, so each of its numbers takes its chance.
         is_decade = start == 0 and self.scale.parameter.spacing == "log" and self.high > 3 * self.low
+        if is_decade and self._room([edges[1], edges[10]]) >= _TICK_GAP:
+            tenths = sorted({1, *tenths})
         for index in tenths:
             if self._holds(edges[index]):
                 is_roundest = index == 5 or (is_decade and index == 1)
                 step = float(width) / 10 * (5 if is_roundest else 2 if index % 2 == 0 else 1)
-                labelled = is_decade or index % every == 0
+                labelled = is_decade or index % every == 0 or self._is_roomy(edges[index - 1 : index + 2])
                 halfway = index == 5 and len(tenths) > 1
                 yield Tick(self.sign * float(edges[index]), step, labelled, halfway)
         for index in range(10):
@@ -75,11 +77,16 @@ class _Side:
         if self._room(edges) >= _TICK_GAP:
             return list(range(1, 10))
         halves = [first for first in (0, 5) if self._room(edges[first : first + 6]) >= _TICK_GAP]
-        if not halves and self._room(edges[::2]) >= _TICK_GAP:
+        is_long = self._room(edges[::5]) >= _LABEL_GAP
+        if not (halves and is_long) and self._room(edges[::2]) >= _TICK_GAP:
             return [2, 4, 6, 8]
         if self._room(edges[::5]) < _TICK_GAP:
             return []
         return sorted([5, *(first + index for first in halves for index in range(1, 5))])
+
+    def _is_roomy(self, edges: list[Decimal]) -> bool:
+        """Whether a stretch beside the middle edge will have numbers of its own."""
+        return any(2 * _LABEL_GAP <= self._room(side) < math.inf for side in (edges[:2], edges[1:]))
 
     def _room(self, edges: list[Decimal]) -> float:
         """The least distance between neighbouring edges. One past the scale's end counts in proportion."""
