@@ -10,7 +10,6 @@ import xarray as xr
 
 import drainsweep as dsw
 from drainsweep._explore import thinning
-from drainsweep._explore.page import explore
 from helpers import close, solved
 from test_report import open_page  # noqa: F401
 
@@ -48,7 +47,9 @@ def point_at(page, x, y):
 def test_a_huge_lazy_result_is_thinned_and_says_so(tmp_path, computed_points):
     axes = {"zeta": np.geomspace(300, 1, 5000), "A": np.geomspace(0.05, 10, 4000), "E": np.arange(8, 508.0)}
     fixed = {"q_m": 1e-7, "resistance": 4e4, "head_end": 1.1}
-    path = explore(dsw.sweep("drain", "paper", **axes, **fixed), tmp_path / "a.html", select={"E": "13 m"})
+    path = dsw.explore(
+        dsw.sweep("drain", "paper", **axes, **fixed), tmp_path / "a.html", select={"E": "13 m"}
+    )
     content = content_of(path)
     margin = held(content, "margin")
     assert 10e6 < path.stat().st_size < 15e6
@@ -66,14 +67,14 @@ def test_a_stored_result_is_read_in_blocks(tmp_path, monkeypatch, name):
     monkeypatch.setattr(thinning, "_MOST_ON_A_MAP", 400)
     result = solved("drain", zeta=np.arange(1, 41.0), A=np.arange(30, 0, -1.0))
     dsw.save(result, tmp_path / name)
-    kept = held(content_of(explore(tmp_path / name, tmp_path / "a.html")), "V_end")
+    kept = held(content_of(dsw.explore(tmp_path / name, tmp_path / "a.html")), "V_end")
     assert 300 < kept.size <= 400
     close(kept, result.V_end.sel(zeta=kept.zeta, A=kept.A), 1e-6)
 
 
 def test_values_beyond_single_precision_keep_their_size(tmp_path):
     tiny = xr.DataArray([1e-60, 3e-70], {"n": [1.0, 2.0]}, name="tiny")
-    close(held(content_of(explore(tiny, tmp_path / "a.html")), "tiny"), tiny, 1e-6)
+    close(held(content_of(dsw.explore(tiny, tmp_path / "a.html")), "tiny"), tiny, 1e-6)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_values_beyond_single_precision_keep_their_size(tmp_path):
 )
 def test_the_first_view_suits_the_result(tmp_path, inputs, view):
     result = dsw.sweep("pipe", ["paper", "full"], diameter=0.1, **PIPE, **inputs)
-    assert list(content_of(explore(result, tmp_path / "a.html"))["view"].values()) == view
+    assert list(content_of(dsw.explore(result, tmp_path / "a.html"))["view"].values()) == view
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_the_first_view_suits_the_result(tmp_path, inputs, view):
 def test_bad_options_name_their_cause(tmp_path, monkeypatch, options, cause):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(dsw.InputError, match=cause):
-        explore(dsw.sweep("drain", "paper", zeta=[1, 2], A=[1, 2]), **{"path": "a.html", **options})
+        dsw.explore(dsw.sweep("drain", "paper", zeta=[1, 2], A=[1, 2]), **{"path": "a.html", **options})
     assert list(tmp_path.iterdir()) == []
 
 
@@ -111,7 +112,7 @@ def test_bad_options_name_their_cause(tmp_path, monkeypatch, options, cause):
 def test_a_slider_moves_the_values_under_the_pointer(open_page, tmp_path):  # noqa: F811
     axes = {"zeta": np.geomspace(1, 300, 20), "A": np.geomspace(0.05, 10, 16), "V_tr": [0, 0.02, 0.3]}
     result = solved("drain", "full", **axes, E=[8, 12, 20], q_m=[1e-7, 5e-7], resistance=4e4, head_end=1.1)
-    page = open_page(explore(result, tmp_path / "a.html", units="us"))
+    page = open_page(dsw.explore(result, tmp_path / "a.html", units="us"))
     assert page.locator("input[type=range]:visible").count() == 3
     zeta, A = axes["zeta"][7], axes["A"][9]
     for step in (0, 2):
@@ -139,7 +140,7 @@ def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):  # noqa: F811
     name, words = "</script><img src=x onerror=alert(1)>", "<b>%{x}</b> &amp; $a$"
     spacing = xr.DataArray([10, 12.5, 12.5], {"site": [name, "7", "7"]})
     result = solved("pipe", diameter=0.1, length=200, E=spacing, **PIPE)
-    path = explore(result, tmp_path / "a.html", title=words, labels={"margin": words}, language="uk")
+    path = dsw.explore(result, tmp_path / "a.html", title=words, labels={"margin": words}, language="uk")
     page = open_page(path)
     assert page.title() == page.inner_text("h1") == page.text_content(".ytitle") == words
     assert page.locator(".xtick text").all_text_contents() == [name, "7", "7 (2)"]
@@ -152,6 +153,6 @@ def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):  # noqa: F811
 @pytest.mark.slow
 def test_a_single_case_is_read_out(open_page, tmp_path):  # noqa: F811
     result = solved("transit_limit", zeta=20, A=0.5)
-    page = open_page(explore(result, tmp_path / "a.html"))
+    page = open_page(dsw.explore(result, tmp_path / "a.html"))
     assert f"{float(result.V_tr_max):.6g}" in page.inner_text("#readout")
     assert not page.is_visible("#plot")
