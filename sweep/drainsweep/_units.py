@@ -189,7 +189,7 @@ def _size_of(name: str) -> _Size:
     if name in _USUAL:
         return _USUAL[name][0]
     base = _registry().Quantity(Fraction(1), name).to_base_units()
-    powers = (int(base.dimensionality[kind]) for kind in ("[mass]", "[length]", "[time]"))
+    powers = (int(str(base.dimensionality[kind])) for kind in ("[mass]", "[length]", "[time]"))
     return _Size(Fraction(base.magnitude), *powers)
 
 

@@ -81,6 +81,8 @@ class TableUnits:
         return {where: unit for where, unit in (("the header", header), ("the row under it", below)) if unit}
 
     def _unit_column(self, column: Column) -> int | None:
+        if self._grid.is_result:  # its labels tell the units of the table that it was made from
+            return None
         if (named := self._named_unit_column(column)) is not None:
             return named
         for place, subject in self.unit_columns.items():

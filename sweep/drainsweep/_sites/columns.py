@@ -85,7 +85,7 @@ def units_subject(header: str) -> str | None:
     return next((match[1] for match in found if match), None)
 
 
-def choose_columns(grid: Grid, mapping: Mapping[str, str], named: int | None, is_result: bool) -> Choice:
+def choose_columns(grid: Grid, mapping: Mapping[str, str], named: int | None) -> Choice:
     kept_out = set() if named is None else {named}
     mapped: dict[str, Column] = {}
     for key, value in mapping.items():
@@ -97,7 +97,7 @@ def choose_columns(grid: Grid, mapping: Mapping[str, str], named: int | None, is
             raise InputError(f"`columns` gives {name} twice.")
     recognised = _recognised(grid, kept_out | {column.place for column in mapped.values()}, mapped)
     for name, source in _WORKED_OUT_FROM.items():
-        if is_result and name in recognised and source in recognised:
+        if grid.is_result and name in recognised and source in recognised:
             recognised[name] = replace(recognised[name], offered=True)
     inputs = sorted([*mapped.values(), *recognised.values()], key=lambda column: column.place)
     if not inputs:

@@ -2,6 +2,7 @@
 
 import bisect
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from .._errors import InputError
@@ -23,6 +24,12 @@ class Grid:
     titles: list[Row]
     rows: list[Row]  # those under the header that are not empty
     sheet: Sheet
+
+    @cached_property
+    def is_result(self) -> bool:
+        """Whether the header is that of a table of results, as we export it for sites."""
+        words = {text.partition(" (")[0] for text in self.header}
+        return words >= {"status", "source_row"} or words >= {"стан", "рядок таблиці"}
 
     def column(self, place: int) -> list[Cell]:
         return [cells[place] if place < len(cells) else "" for _, cells in self.rows]

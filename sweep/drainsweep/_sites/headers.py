@@ -186,7 +186,7 @@ def _own_unit(header: str, name: str) -> str:
         return bare_unit(bracket[0])
     after_name = header[len(name) :] if header.casefold().startswith(name.casefold()) else ""
     unit = bare_unit(header.partition(",")[2] or ("" if after_name[:1].isalnum() else after_name))
-    is_unit = _units.parse(unit, mangled=True) or "/" in unit
+    is_unit = _units.parse(unit, mangled=True) or "/" in unit or ("," in header and _units.parse(unit))
     return unit if is_unit and not unit.lower().startswith("per") else ""
 
 

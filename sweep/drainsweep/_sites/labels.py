@@ -33,12 +33,6 @@ class Labels:
     names: dict[int, str]
 
 
-def is_result(grid: Grid) -> bool:
-    """Whether the header is that of a table which we exported."""
-    words = {text.partition(" (")[0] for text in grid.header}
-    return words >= {"status", "source_row"} or words >= {"стан", "ділянка"}
-
-
 def label_places(grid: Grid, inputs: Sequence[Column]) -> list[int]:
     """An offered column is a label too. One with neither a header nor a cell is none."""
     firm = {column.place for column in inputs if not column.offered}
@@ -87,7 +81,7 @@ def _caption(grid: Grid, place: int) -> str:
 
 def _texts(grid: Grid, place: int) -> list[str]:
     texts = list(map(text_of, grid.column(place)))
-    if grid.sheet.delimiter and is_result(grid):  # we put an apostrophe before what looks like a formula
+    if grid.sheet.delimiter and grid.is_result:  # we put an apostrophe before what looks like a formula
         return [text[1:] if re.match(r"'\s*[=+\-@]", text) else text for text in texts]
     return texts
 

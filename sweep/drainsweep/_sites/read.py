@@ -15,7 +15,7 @@ from .columns import Choice, Column, choose_columns, column_called, namer_for
 from .false_sites import check_one_header, false_sites
 from .grid import Grid, read_grid
 from .headers import squashed
-from .labels import Labels, id_place, is_result, label_places, make_labels
+from .labels import Labels, id_place, label_places, make_labels
 from .marks import COMMA, POINT, marks_of
 from .values import Values, read_values
 
@@ -46,7 +46,7 @@ def read_sites(
     with about(path):
         grid = read_grid(file, sheet, encoding, namer_for(columns or {}))
         named = None if id is None else column_called(id, grid, "id")
-        choice = choose_columns(grid, columns or {}, named, is_result(grid))
+        choice = choose_columns(grid, columns or {}, named)
         if any(column.name == dim for column in choice.inputs):
             raise InputError(f"dim is {dim!r}, which is also one of the table's inputs. Choose another name.")
         table_units = TableUnits(grid, choice, units or {})
@@ -117,8 +117,6 @@ class _Table:
     def _marks(self, columns: Sequence[Column]) -> Marks:
         if self.decimal is not None:
             return COMMA if self.decimal == "," else POINT
-        if self.grid.sheet.delimiter == ";" and is_result(self.grid):
-            return COMMA
         others = (self.grid.column(place) for place, name in self.labels.names.items() if name != self.dim)
         inputs = [self.grid.column(column.place) for column in columns]
         return marks_of(inputs, others, self.grid.sheet.delimiter)

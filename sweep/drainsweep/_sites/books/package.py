@@ -70,7 +70,7 @@ def local(name: str) -> str:
 
 def attributes(element: Element) -> dict[str, str]:
     """Of two with one local name, the first."""
-    return {local(name): value for name, value in reversed(element.items())}
+    return {local(name): value for name, value in reversed(element.attrib.items())}
 
 
 def is_true(value: str | None) -> bool:
