@@ -135,7 +135,15 @@ def test_a_title_with_a_unit_is_told(read):
 
 
 @pytest.mark.parametrize(
-    "header", ["Length,Ksat,Units", "Length,Ksat,ksat_uom", "Length,Ksat,Unit of Ksat", "Довжина,Кф,Од. вим."]
+    "header",
+    [
+        "Length,Ksat,Units",
+        "Length,Ksat,ksat_uom",
+        "Length,Ksat,Unit of Ksat",
+        "Довжина,Кф,Од. вим.",
+        "Length,Ksat,",
+        "Length,Ksat,\n,,value,unit",
+    ],
 )
 def test_a_column_of_units(read, header):
     table = f"Field,{header}\na,9,2,cm/h\nb,9,2,in/h\n"
@@ -196,6 +204,21 @@ def test_the_other_numbers_say_what_a_mark_means(read, table, lengths):
 def test_a_row_out_of_line_is_told(read, table):
     with pytest.warns(dsw.InputWarning, match="row 3, . cells under 4 headers"):
         close(read(table)["length"], [200, np.nan], 0)
+
+
+def test_rows_that_are_all_short_are_read_and_told(read):
+    with pytest.warns(dsw.InputWarning, match="every row is shorter"):
+        close(read("Field,Length,Depth (m)\na,200\nb,300")["length"], [200, 300], 0)
+
+
+def test_a_bare_slope_among_percentages_is_not_guessed_at(read):
+    with pytest.warns(dsw.InputWarning, match="'0.04' has no unit"):
+        close(read("Field,Slope\na,0.2%\nb,0.04\nc,0")["slope"], [0.002, np.nan, 0], 1e-15)
+
+
+def test_a_depth_in_a_header_is_no_scale(read):
+    for header in ("Ksat (10 cm depth)", "Ksat (10-20 cm)"):
+        close(read(f"Field,{header}\na,2", units={"conductivity": "m/day"})["conductivity"], [2 / DAY], 1e-15)
 
 
 def test_empty_notes_may_be_left_off(read):

@@ -1,5 +1,7 @@
 """What a study makes of a table's columns, and tables of results read back. Every table here is made up."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -114,7 +116,6 @@ def test_the_header_that_we_export_for_an_input_names_it(units, language):
         assert meaning_of(display.quantity(name).header).name == name
 
 
-@pytest.mark.filterwarnings("ignore:.*only carried along")
 @pytest.mark.parametrize("file", ["result.csv", "result.xlsx"])
 @pytest.mark.parametrize("options", [{}, {"units": "us"}, {"units": "metric", "language": "uk"}])
 def test_a_table_of_results_reads_back(read, tmp_path, file, options):
@@ -122,7 +123,9 @@ def test_a_table_of_results_reads_back(read, tmp_path, file, options):
     result = dsw.sweep("pipe", ["paper", "friction"], **without(EXAMPLE, "resistance", *sites), **sites)
     dsw.save(result, tmp_path / file, **options)
     back = dsw.read_sites(tmp_path / file)
-    again = dsw.sweep("pipe", ["paper", "friction"], **back)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*only carried along")  # zeta and the like
+        again = dsw.sweep("pipe", ["paper", "friction"], **back)
     assert again.site.values.tolist() == ["=A1", "007"]
     close(again.conductivity, result.conductivity, 1e-5)
     close(again.margin, result.margin, 1e-4)

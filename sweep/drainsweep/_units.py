@@ -123,7 +123,7 @@ _TERM = re.compile(
     r"|[\s·⋅∙•×*._()\[\]{}?�,-]"
     r"|(?P<other>.)"
 )
-_SMALL_SCALE = re.compile(r"(?:[xх×*·]\s*)?(?:10\s*(?:\^|\*\*)?\s*|1e)(-\d\d?)[\s·×*]*(?=[^\W\d_]|$)")
+_SMALL_SCALE = re.compile(r"(?:[xх×*·]\s*)?(?:10\^|10\*\*|1e|10(?=-\d\D))(-\d\d?)[\s·×*]*(?=[^\W\d_]|$)")
 
 
 @lru_cache(maxsize=4096)

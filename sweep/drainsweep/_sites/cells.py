@@ -13,6 +13,7 @@ from .. import _units
 from .._errors import InputError
 from .._numbers import Marks, UnclearMark, Unreadable, Written
 from .._quantities import Quantity
+from .headers import SLOPES
 from .marks import POINT
 from .rows import Cell, Formatted, Unusable
 
@@ -72,7 +73,9 @@ def read_column(cells: Sequence[Cell], quantity: Quantity, unit: str, marks: Mar
         if not written.unit:
             bare.append(index)
     if not unit and _leaves_bare_in_doubt(numbers.own_units, quantity):
-        doubtful = [index for index in bare if numbers.values[index] != 0]
+        # Zero is zero in any unit, and a workbook stores the percentage 0.2% as it does 0.002.
+        typed = (index for index in bare if quantity.unit != "1" or isinstance(cells[index], str))
+        doubtful = [index for index in typed if numbers.values[index] != 0]
         numbers.values[doubtful] = np.nan
         numbers.faults |= dict.fromkeys(doubtful, "has no unit, while other cells of the column have one")
     return numbers
@@ -107,6 +110,6 @@ def _own_factor(unit: str, quantity: Quantity) -> Fraction:
 
 
 def _leaves_bare_in_doubt(own_units: dict[str, Fraction], quantity: Quantity) -> bool:
-    if quantity.unit == "1":
+    if quantity.unit == "1" and quantity.name not in SLOPES:
         return False
     return bool(own_units) if quantity.needs_unit else any(factor != 1 for factor in own_units.values())

@@ -39,7 +39,8 @@ class TableUnits:
     def of(self, column: Column) -> Stated:
         found = self._in_table(column)
         word = transformation_in(column.header, found.get("the header", ""), column.name)
-        if word and (column.name in self._given or all(fits(unit, column.name) for unit in found.values())):
+        # A bare scale makes a unit that cannot be read, which has its own message, unless `units` hides it.
+        if word and (column.name in self._given or not word.isdigit()):
             raise InputError(
                 f"column {column.header!r} has {word!r} in its header, so its cells are not {column.name} "
                 "itself. Add a column with the values themselves, or correct the header."
@@ -88,7 +89,15 @@ class TableUnits:
         for place, subject in self.unit_columns.items():
             if not subject and self._serves(place, column):
                 return place
-        return None
+        return column.place + 1 if self._has_units_beside(column) else None
+
+    def _has_units_beside(self, column: Column) -> bool:
+        """Whether a header stands over both the number and, in the next column, its unit."""
+        place = column.place + 1
+        if text_at(self._grid.header, place):
+            return False
+        texts = set(map(text_of, self._grid.column(place))) - {""}
+        return any(_units.parse(text) and fits(text, column.name) for text in texts)
 
     def _named_unit_column(self, column: Column) -> int | None:
         for place, subject in self.unit_columns.items():

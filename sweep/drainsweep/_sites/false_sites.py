@@ -25,11 +25,21 @@ def check_one_header(grid: Grid, columns: Sequence[Column], faulty: Iterable[int
 
 def false_sites(grid: Grid) -> dict[int, str]:
     """What is wrong with each, by its index."""
-    faults = _out_of_line(grid) if grid.sheet.delimiter else {}
+    faults = _out_of_line(grid) if grid.sheet.delimiter and not all_are_short(grid) else {}
     first = [text for text in map(text_of, grid.rows[0][1]) if text]
     if len(first) > 2 and first == [str(place + 1) for place in range(len(first))]:
         faults[0] = "these look like the numbers of the columns"
     return faults
+
+
+def all_are_short(grid: Grid) -> bool:
+    """Rows that agree with each other more likely leave off the same last numbers than lose one."""
+    length = len(grid.rows[0][1])
+    if not grid.sheet.delimiter or len(grid.rows) < 2 or length >= len(grid.header):
+        return False
+    return all(len(cells) == length for _, cells in grid.rows) and any(
+        _holds_numbers(header, ()) for header in grid.header[length:]
+    )
 
 
 def _out_of_line(grid: Grid) -> dict[int, str]:

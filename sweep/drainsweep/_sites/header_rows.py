@@ -12,6 +12,7 @@ from .rows import HEADER_WITHIN, Row, Sheet, is_number, is_numeric, text_at, tex
 Namer = Callable[[str], Meaning | None]  # what a header means, given the user's `columns`
 
 _MOST_ROWS = 3  # above the main row of a header, and below it
+_VALUE_WORDS = ("value", "значення")  # under a header, beside "unit"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class _Stack:
 
     @property
     def parts(self) -> list[str]:
-        return list(dict.fromkeys(part for part in (*self.above, self.own, *self.below) if part))
+        lower = (part for part in self.below if part.casefold() not in _VALUE_WORDS)
+        return list(dict.fromkeys(part for part in (*self.above, self.own, *lower) if part))
 
 
 def inputs_named(rows: list[Row], at: int, namer: Namer) -> tuple[int, int]:
@@ -113,7 +115,7 @@ def _continues_header(sheet: Sheet, first: int, at: int, index: int, namer: Name
         cell = text_at(cells, place)
         if len(cell) > 1 and namer(text) and _has_numbers_under(sheet.rows, index, place):
             was_input = place < len(before) and before[place] and namer(before[place])
-            if namer(cell) or not was_input:
+            if namer(cell) or not was_input or cell.casefold() in _VALUE_WORDS:
                 return True
     return False
 

@@ -21,7 +21,8 @@ _FOOTNOTE = re.compile(r"(?:(?<=[)\]])|(?<=[^\W\d_]{4}))(?:[¹²³⁴-⁹ᵃᵇ�
 _STATISTIC = re.compile(r"[\W_]*(?:min|max)(?![^\W_])")
 _ONE_IN = re.compile(r"(?i)1\s*(?::|/|in)\s*[a-z?.]{0,3}")
 _LOGARITHM = re.compile(r"(?i)(?<![a-z])(?:log|lg|ln)(?:10|2|e)?(?:(?![a-z])|(?=k))")
-_SCALE = re.compile(r"(?i)[x×*·(\[]\s*(?:10(?:0+|\W*\d+)?\b|1e\W?\d+|тис|thousands?)|\b10\^\S+")
+_MULTIPLE = re.compile(r"(?i)(?:(?<![a-z])x|[×*·])\s*(?:10(?:0+|\W+\d+)?\b|1e\W?\d+)|\b10\^[^\s)]+")
+_SCALED_UNIT = re.compile(r"(?i)(10+|1e\d+|тис|thousands?)[\s._]*(.+)")
 
 
 @dataclass(frozen=True)
@@ -166,9 +167,9 @@ def unit_of(header: str, name: str) -> str:
     known = meaning_of(header)
     if known and known.name == name:
         return known.unit
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _cleaned(header))
     if name not in INPUTS:
-        return _own_unit(text, name)
+        return _own_unit(_cleaned(header), name)
+    text = _words_apart(_cleaned(header))
     for gap in re.finditer(r"[\W_]+", text[:200]):
         if (unit := bare_unit(text[gap.start() :])) and fits(unit, name):
             # A scale before the unit, as in `100 ft`, makes it one that cannot be read.
@@ -192,12 +193,19 @@ def _own_unit(header: str, name: str) -> str:
 
 def transformation_in(header: str, unit: str, name: str) -> str | None:
     """A word which says that the cells are not the quantity itself, but its logarithm or a multiple."""
-    text = repair_text(header)
     if name not in INPUTS:  # a formula may well take a logarithm
         return None
+    text = _words_apart(repair_text(header))
     logarithm = _LOGARITHM.search(text)
     if logarithm and squashed(text) != squashed(logarithm[0] + unit):  # Ln (m) is a length
         return logarithm[0]
-    at = text.casefold().rfind(unit.casefold()) if unit and fits(unit, name) else len(text)
-    scale = _SCALE.search(text[: max(at, 0)])
-    return scale[0].strip("([ ") if scale else None
+    if (scaled := _SCALED_UNIT.fullmatch(unit)) and fits(scaled[2], name) and not fits(unit, name):
+        return scaled[1]
+    if "10" in unit and fits(unit, name):  # 10^-6 m/s is a unit
+        text = text.casefold().replace(unit.casefold(), " ")
+    multiple = _MULTIPLE.search(text)
+    return multiple[0] if multiple else None
+
+
+def _words_apart(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)

@@ -15,7 +15,7 @@ from . import released
 from .columns import Column
 from .grid import Grid
 from .headers import squashed
-from .rows import text_of
+from .rows import text_at, text_of
 
 _ID_HEADERS = (
     *("site", "sitename", "siteid", "name", "fieldname", "field", "fieldid"),
@@ -76,7 +76,7 @@ def make_labels(
 
 
 def _caption(grid: Grid, place: int) -> str:
-    return grid.captions[place] if place < len(grid.captions) else ""
+    return text_at(grid.captions, place)
 
 
 def _texts(grid: Grid, place: int) -> list[str]:

@@ -12,11 +12,12 @@ from .._numbers import Marks
 from .._paths import PathArgument, as_path
 from .column_units import TableUnits
 from .columns import Choice, Column, choose_columns, column_called, namer_for
-from .false_sites import check_one_header, false_sites
+from .false_sites import all_are_short, check_one_header, false_sites
 from .grid import Grid, read_grid
 from .headers import squashed
 from .labels import Labels, id_place, label_places, make_labels
 from .marks import COMMA, POINT, marks_of
+from .rows import text_at
 from .values import Values, read_values
 
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "разом", "всього", "усього", "середнє")
@@ -154,7 +155,9 @@ class _Table:
     def _doubts(self) -> list[str]:
         rows, sheet = self.grid.rows, self.grid.sheet
         doubts = list(sheet.warnings)
-        if hidden := sheet.hidden_rows and [number for number, _ in rows if number in sheet.hidden_rows]:
+        if all_are_short(self.grid):
+            doubts.append("every row is shorter than the header. Its last columns are taken to be empty.")
+        if hidden := [number for number, _ in rows if number in sheet.hidden_rows]:
             doubts.append(f"hidden rows are read like the others: {listed(hidden, most=10)}.")
         for (number, _), name in zip(rows[-3:], self.labels.variables[self.dim].values[-3:], strict=True):
             if squashed(name) in _SUMMARIES:
@@ -168,4 +171,4 @@ class _Table:
         places = [
             place for place, name in self.labels.names.items() if name != self.dim and place not in known
         ]
-        return [self.grid.header[place] for place in places if any(self.grid.header[place : place + 1])]
+        return [header for place in places if (header := text_at(self.grid.header, place))]

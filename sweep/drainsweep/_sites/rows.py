@@ -1,6 +1,7 @@
 """Cells, rows and sheets, whatever file they came from, and their limits."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -63,7 +64,7 @@ def text_of(cell: Cell) -> str:
     return str(int(cell)) if cell % 1 == 0 and abs(cell) < 1e17 else f"{cell:.15g}"
 
 
-def text_at(cells: list[Cell], place: int) -> str:
+def text_at(cells: Sequence[Cell], place: int) -> str:
     return text_of(cells[place]) if place < len(cells) else ""
 
 

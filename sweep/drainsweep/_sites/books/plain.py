@@ -9,22 +9,16 @@ from ..rows import MOST_CELLS, Row, is_blank
 WORTH_IT = 500_000  # bytes of a sheet's XML
 _IN_STRINGS = (b"vertAlign", b"strike")
 _IN_SHEETS = (
-    *_IN_STRINGS,
-    b"<f>",
-    b"<f ",
-    b't="e"',
-    b't="d"',
-    b"mergeCell",
-    b'hidden="1',
-    b'hidden="t',
-    b"='",
+    *(b't="e"', b't="d"', b"mergeCell", b'hidden="1', b'hidden="t', b"sheetCalcPr"),
+    *(b"</f></c>", b"/></c>", b"<v/>", b"<v />", b"<v></v>"),  # a formula with no value
+    b"='",  # attributes in quotes that the other signs would miss
 )
 
 
 def is_plain(sheet: bytes, strings: bytes, formatted_styles: Collection[str]) -> bool:
     """Whether the XML has nothing that calamine would miss, and fills a fair part of its rectangle."""
     styles = (f' s="{style}"'.encode() for style in formatted_styles)
-    if "0" in formatted_styles or any(sign in sheet for sign in (*_IN_SHEETS, *styles)):
+    if "0" in formatted_styles or any(sign in sheet for sign in (*_IN_STRINGS, *_IN_SHEETS, *styles)):
         return False
     cells = sheet.count(b'<c r="')
     if not cells or cells != sheet.count(b"<c ") or any(sign in strings for sign in _IN_STRINGS):

@@ -30,12 +30,13 @@ class XlsxBook:
         return tabs
 
     def _at_once(self, name: str, part: str) -> list[Row] | None:
-        package = self._package
-        if package.size(part) > WORTH_IT and is_plain(
-            package.read(part), package.read(self._strings_part), self._formats
-        ):
-            return plain_rows(package.raw, name)
-        return None
+        if self._package.size(part) <= WORTH_IT:
+            return None
+        sheet, strings = self._package.read(part), self._package.read(self._strings_part)
+        has_placeholders = self._needs_calculating and (b"<f>" in sheet or b"<f " in sheet)
+        if has_placeholders or not is_plain(sheet, strings, self._formats):
+            return None
+        return plain_rows(self._package.raw, name)
 
     def _settings(self, tag: str) -> dict[str, str]:
         element = self._tree.find(f"{{*}}{tag}")
