@@ -66,20 +66,25 @@ class Cases:
     def points_at_once(self) -> int:
         return max(1, min(_MOST_POINTS_AT_ONCE, int(_LONGEST_STEP / self.cost)))
 
-    def _evaluate_in_steps(
-        self, method: int, cases: slice, varied: Mapping[str, Floats], stop: Stop
-    ) -> Block:
+    def _varied(self, cases: slice, samples: slice) -> dict[str, Floats]:
+        return {
+            name: self._own(name, cases) * draws[samples] if name in self.scaled else draws[None, samples]
+            for name, draws in self.draws.items()
+        }
+
+    def _evaluate_samples(self, method: int, cases: slice, stop: Stop) -> Block:
+        """In steps that are short enough for Ctrl-C."""
+        stop.check()
         if self.samples <= self.points_at_once:
-            return self._evaluate(method, cases, varied)
+            return self._evaluate(method, cases, self._varied(cases, slice(None)))
         shape = (cases.stop - cases.start, self.samples)
         found: Block = {name: np.empty(shape) for name in self.plan.outputs}
         found["status"] = np.empty(shape, np.uint8)
         for first in range(0, self.samples, self.points_at_once):
             stop.check()
-            step = np.s_[:, first : first + self.points_at_once]
-            part = self._evaluate(method, cases, {name: values[step] for name, values in varied.items()})
-            for name, values in part.items():
-                found[name][step] = values
+            step = slice(first, first + self.points_at_once)
+            for name, values in self._evaluate(method, cases, self._varied(cases, step)).items():
+                found[name][:, step] = values
         return found
 
     def _evaluate(self, method: int, cases: slice, varied: Mapping[str, Floats]) -> Block:
@@ -132,12 +137,7 @@ class Cases:
 
     def study(self, method: int, cases: slice, stop: Stop) -> Block:
         """The samples' statistics, by case and then, where it applies, by output."""
-        stop.check()
-        varied = {
-            name: self._own(name, cases) * draws if name in self.scaled else draws[None]
-            for name, draws in self.draws.items()
-        }
-        found = self._evaluate_in_steps(method, cases, varied, stop)
+        found = self._evaluate_samples(method, cases, stop)
         shape = (cases.stop - cases.start, len(self.draws) + 2, -1)
         status = found["status"]
         failed = (status != OK) & (status != EXTRAPOLATED)
