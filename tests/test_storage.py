@@ -158,6 +158,12 @@ def test_results_of_earlier_releases_open_and_run_again(path, tmp_path):
         xr.testing.assert_allclose(stored(dsw.run(path, tmp_path).result), old.load(), rtol=1e-9)
 
 
+@pytest.mark.slow
+def test_a_stored_formula_and_target_run_again(tmp_path):
+    again = stored(dsw.run(ROOT / "tests" / "stored" / "formulas-v2.nc", tmp_path).result)
+    close(again["ζ"], [2, 3], 1e-11)  # lambda * ζ**2 = 8 and 18, with lambda = 2
+
+
 def test_a_newer_format_is_refused(tmp_path):
     path = shutil.copy(ROOT / "tests" / "stored" / "v1.nc", tmp_path)
     with netCDF4.Dataset(path, "a") as file:
