@@ -9,7 +9,6 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 demo: .venv/base.installed
 	$(BIN)/drainsweep run configs/fig3.toml
 	$(BIN)/drainsweep run configs/drain.toml
-	$(BIN)/drainsweep explore results/drain.nc --out results/drain-explorer.html
 
 check: lint
 	$(PYTEST) -m "not slow"

@@ -118,7 +118,7 @@ def _number(value: object, written_unit: object, unit: str) -> float:
     return math.nan if number.ndim else float(number)
 
 
-def _frozen(kind: str, numbers: Sequence[float]) -> object | None:
+def _frozen(kind: str, numbers: Sequence[float]) -> object:
     """None if the numbers make no such distribution."""
     first, last = numbers[0], numbers[-1]
     if kind == "normal" and last > 0:
