@@ -48,6 +48,12 @@ def test_any_legal_path_is_a_path(tmp_path, monkeypatch, name, suffix):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
+def test_the_longest_name_is_written(tmp_path, suffix):
+    path = dsw.save(limit(), tmp_path / suffix.rjust(255, "n"))
+    assert (read(path).A, os.listdir(tmp_path)) == (2, [path.name])
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_link_to_another_disk_is_followed(tmp_path, suffix):
     real, link = dsw.save(limit(1.0), tmp_path / "disk" / f"r{suffix}"), tmp_path / f"r{suffix}"
     link.symlink_to(real)

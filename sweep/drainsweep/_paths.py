@@ -1,6 +1,7 @@
 """Reads path arguments, replaces a file only with a whole one, and says why a write failed."""
 
 import errno
+import hashlib
 import os
 import re
 import shutil
@@ -16,6 +17,7 @@ PathArgument = str | os.PathLike[str]
 
 # Nobody else gives a file such a name, so the name is the proof that we made it.
 _SCRATCH = re.compile(r"\.drainsweep-[0-9a-f]{32}\.(tmp|lock)")
+_LONGEST_NAME = 255  # bytes
 _DISK_ERRORS = {
     errno.ENOSPC: "The disk is full: free some space, or choose another disk.",
     errno.EDQUOT: "Your share of the disk is full: free some space, or choose another disk.",
@@ -52,6 +54,13 @@ def check_writable(target: Path) -> Path:
 def real(path: Path) -> Path:
     """Where `path` leads. Writing there keeps a link that the user made."""
     return Path(os.path.realpath(path))
+
+
+def companion(path: Path, prefix: str, suffix: str) -> Path:
+    """A name beside `path` for something that belongs to it, short enough for any disk."""
+    name = os.fsencode(path.name)
+    fits = len(name) + len(prefix) + len(suffix) <= _LONGEST_NAME
+    return path.parent / f"{prefix}{path.name if fits else hashlib.sha256(name).hexdigest()}{suffix}"
 
 
 class WriteError(OSError):

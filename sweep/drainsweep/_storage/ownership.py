@@ -16,7 +16,7 @@ from functools import cached_property
 from pathlib import Path
 
 from .._errors import InputError
-from .._paths import replacing
+from .._paths import companion, replacing
 from .._version import MARK
 from .destination import in_the_way
 from .read import open_result
@@ -31,7 +31,7 @@ class RunFolder:
 
     def __init__(self, result: Path, inputs: Iterable[Path] = ()) -> None:
         self.result, self.inputs = result, list(inputs)
-        self.record = result.with_name(f".{result.stem}.drainsweep")
+        self.record = companion(result.with_suffix(""), ".", ".drainsweep")
         self._released: set[str] = set()  # hashes of tables proved ours before their result was replaced
 
     def check_result(self) -> None:
@@ -65,7 +65,8 @@ class RunFolder:
             return {}
 
     def _is_ours(self, path: Path) -> bool:
-        if any(os.path.exists(given) and path.samefile(given) for given in self.inputs):
+        is_input = any(os.path.exists(given) and path.samefile(given) for given in self.inputs)
+        if is_input or not os.access(path, os.R_OK):
             return False
         if path.suffix.lower() in TABLE_SUFFIXES:
             return _hash(path) in self._recorded().get(path.name, ()) or self._is_released_table(path)

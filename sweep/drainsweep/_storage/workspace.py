@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError
+from .._paths import companion
 
 # Only these names are ever deleted from a workspace. Nobody else would choose one.
 _SCRATCH = re.compile(r"unfinished-[0-9a-f]{24}\.(nc|zarr)|[0-9a-f]{24}\.journal")
@@ -18,7 +19,7 @@ _SPARE, _LEAVING, _SET_ASIDE = (f"unfinished-{number:024}" for number in range(3
 
 
 def workspace_of(target: Path) -> Path:
-    return target.parent / f"{target.name}.partial"
+    return companion(target, "", ".partial")
 
 
 def scratch_in(folder: Path, suffix: str) -> Path:
