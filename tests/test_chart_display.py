@@ -88,6 +88,7 @@ def test_a_long_title_and_footer_stay_on_the_sheet(pipes):
         assert all(figure.bbox.contains(*corner) for corner in text.get_window_extent().corners())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [{"y": "A", "z": "V_tr_max"}, {"y": "V_tr_max", "curves": "A"}])
 def test_an_alignment_chart_on_a_sheet_and_in_the_users_axes(names):
     result = dsw.sweep("transit_limit", zeta=np.geomspace(1, 300, 30), A=np.geomspace(0.2, 5, 20))

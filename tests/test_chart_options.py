@@ -29,7 +29,9 @@ def test_an_array_in_place_of_its_name(role, no_computing):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"y": ["V_end", "margin"]}, "y takes the name of one variable"),
+        ({"x": ["zeta", "A"]}, "x takes the name of one variable"),
+        ({"y": ["V_end", "Margin"]}, "Did you mean 'margin'"),
+        ({"y": []}, "two outputs or more"),
         ({"select": "A=1"}, "select takes a table"),
         ({"case": [20, 1]}, "case takes a table"),
         ({"curves": "A", "panels": "V_tr", "case": {"zeta": 2, "A": []}}, "A: expected one value"),

@@ -46,3 +46,16 @@ def test_quantiles_take_their_outputs_unit():
     (axes,) = dsw.chart(study, "quantile", "quantiles", units="us").axes
     close(axes.lines[0].get_ydata(), [100, 200], 1e-12)
     assert axes.get_ylabel() == "Quantile of length, ft"
+
+
+@pytest.mark.parametrize("y", [["head_start", "head_end_copy"], "head_start,head_end_copy"])
+def test_outputs_of_one_unit_share_a_chart(y):
+    result = dsw.sweep("pipe", "full", **EXAMPLE | {"length": [100, 255.6], "diameter": [0.1, 0.2]})
+    result["head_end_copy"] = ((), 1.1, {"units": "m"})
+    figure = dsw.chart(result, "length", y, "diameter", units="us")
+    close(figure.axes[0].lines[0].get_ydata(), result.head_start.sel(diameter=0.1) / 0.3048, 1e-12)
+    close(figure.axes[0].lines[2].get_ydata(), 1.1 / 0.3048, 1e-12)
+    assert [text.get_text() for text in figure.legends[0].texts] == ["head at the start", "head_end_copy"]
+    assert len(dsw.chart(result, "length", y, "diameter", panels="output").axes) == 2
+    with pytest.raises(dsw.InputError, match="cannot share an axis"):
+        dsw.chart(result, "length", ["head_start", "discharge_end"], "diameter")

@@ -112,6 +112,7 @@ def test_a_chart_that_cannot_be_drawn_says_why(options, message, no_computing):
         dsw.chart(five_axes(), **{"x": "zeta", "y": "V_end"} | options)
 
 
+@pytest.mark.slow
 def test_a_chart_of_a_huge_result_computes_only_what_it_draws(computed_points):
     huge = nomogram(zeta=np.geomspace(1, 300, 10**5), A=np.linspace(1, 2, 10**5 + 1))
     dsw.chart(huge, "zeta", "V_tr_max", "A", select={"A": [1, 1.5]})

@@ -35,7 +35,7 @@ _KINDS = {
 def chart(
     result: xr.Dataset | xr.DataArray | PathArgument,
     x: str | None = None,
-    y: str | None = None,
+    y: str | Sequence[str] | None = None,
     curves: str | None = None,
     *,
     z: str | None = None,
@@ -58,6 +58,7 @@ def chart(
     """Draw `y` over `x` from a result, or with `z` a contour map of it over two axes.
 
     With `kind="alignment"`, the output over two axes is a straightedge nomogram instead.
+    `y` may list outputs of one unit, which then make a dimension called `output`.
     Every other dimension goes to `curves`, `panels` or `styles` (where methods go by themselves), or
     is fixed in `select`. `difference` draws one method's deviation from another in percent, and `case`
     gives the inputs of a worked case. `units` ("us", "metric", "si", or a table by name), `language`

@@ -118,11 +118,15 @@ def _judged(placement: Placement) -> str | None:
 
 def _computed(placement: Placement, judged: str | None) -> xr.Dataset:
     """The variables that are drawn, at the points that are drawn, in ascending order."""
-    dataset = select(placement.dataset, _points(placement))
+    several = placement.several
+    dataset = select(placement.dataset.drop_vars([several.name] if several else []), _points(placement))
     chosen = placement.chosen if placement.kind == "ranking" else []
-    wanted = (placement.value, placement.x, placement.y, judged, "status", *chosen)
+    values = several.names if several else [placement.value]
+    wanted = (*values, placement.x, placement.y, judged, "status", *chosen)
     names = [name for name in wanted if name in dataset.variables and name not in dataset.dims]
     loaded = compute(xr.Dataset({name: dataset[name].variable for name in names}))
+    if several:
+        loaded = several.joined(loaded)
     loaded = loaded.assign_coords({dim: dataset[dim].variable for dim in _placed(placement)})
     if placement.kind in ("ranking", "grid"):
         return loaded

@@ -17,7 +17,7 @@ class Help:
 
     metavar: str
     text: str
-    form: Literal["name", "text", "list", "table"]
+    form: Literal["name", "names", "text", "list", "table"]
     choices: tuple[str, ...] = ()
 
 
@@ -26,7 +26,9 @@ class Options:
     """None is "not given". To add an option, add its field here, and its argument to `chart`."""
 
     x: Annotated[str | None, Help("NAME", "An axis or an output.", "name")] = None
-    y: Annotated[str | None, Help("NAME", "An output; in a map, an axis.", "name")] = None
+    y: Annotated[
+        str | Sequence[str] | None, Help("NAME[,...]", "An output, or several; in a map, an axis.", "names")
+    ] = None
     z: Annotated[str | None, Help("NAME", "The output to map.", "name")] = None
     curves: Annotated[str | None, Help("AXIS", "A curve for each value.", "name")] = None
     panels: Annotated[str | None, Help("AXIS", "A panel for each value.", "name")] = None
@@ -57,7 +59,9 @@ HELP: dict[str, Help] = {field.name: get_args(field.type)[1] for field in fields
 
 
 def _check_form(name: str, value: object, about: Help) -> None:
-    if about.form == "name" and not isinstance(value, str):
+    if about.form == "names" and isinstance(value, list | tuple):
+        return
+    if about.form in ("name", "names") and not isinstance(value, str):
         own_name = getattr(value, "name", None)
         if isinstance(own_name, str):
             raise InputError(f"{name} takes a variable's name, not its values: write {name}={own_name!r}.")

@@ -16,6 +16,7 @@ from .lettering import fit_to_draw
 from .options import HELP, Options
 from .roles import Roles, assign_roles, spanned
 from .selection import one_value, position, selected
+from .several import OUTPUT, Several
 
 MOST_LEVELS = 200
 
@@ -32,8 +33,11 @@ class Placement:
     y: str
     value: str
     roles: Roles
+    several: Several | None
 
     def shown(self, name: str) -> Shown:
+        if self.several and name == self.several.name:
+            return self.several.shown([self.shown(own) for own in self.several.names])
         array = self.dataset[name]
         shown = self.display.shown(array)
         if name == "quantiles" and "output" in array.coords and array["output"].size == 1:
@@ -49,7 +53,11 @@ class Placement:
 
     def word(self, name: str, value: object) -> str:
         """A value that is a name. A sensitivity study's axes hold those of variables."""
-        if name in ("output", "parameter"):
+        if self.several and name == OUTPUT:
+            words = [self.shown(own).description for own in self.several.names]
+            if len(set(words)) == len(words):
+                return one_line(self.shown(str(value)).description, 60)
+        if name in (OUTPUT, "parameter"):
             return one_line(self.display.caption(str(value)))
         return self.shown(name).word(value)
 
@@ -76,19 +84,21 @@ class Placement:
 def place(dataset: xr.Dataset, options: Options) -> Placement:
     display = Display(options.units, options.language, options.labels)
     dataset = _with_numbered_dimensions(dataset)
-    _check_names(dataset, options)
     display.check(dataset)
-    if options.kind == "alignment" and options.z is None and options.curves is not None:
+    if options.kind == "alignment" and options.z is None and options.curves and isinstance(options.y, str):
         options = replace(
             options, y=options.curves, z=options.y, curves=None
         )  # it was asked for as curves are
     dataset = selected(dataset, options.select or {}, display)
+    if several := Several.asked_for(dataset, options):
+        dataset, options = several.with_blank(dataset), replace(options, y=several.name)
+    _check_names(dataset, options)
     x, y, value = _variables(dataset, options, display)
-    roles = assign_roles(dataset, options, display, x, y)
+    roles = assign_roles(dataset, options, display, x, y, several=several is not None)
     single = [dim for dim in spanned(dataset, value, x, y) if dataset.sizes[dim] == 1]
     dataset = select(dataset, {dim: 0 for dim in single if dim not in roles.dims})
     placement = Placement(
-        dataset, options, display, _kind(dataset, options, display, x, y), x, y, value, roles
+        dataset, options, display, _kind(dataset, options, display, x, y), x, y, value, roles, several
     )
     if options.case is not None:
         _check_case(placement, options.case)
@@ -105,14 +115,14 @@ def _check_names(dataset: xr.Dataset, options: Options) -> None:
     names = [*dataset.data_vars, *dataset.coords]
     for option, about in HELP.items():
         name = getattr(options, option)
-        if about.form == "name" and name is not None and name not in names:
+        if about.form in ("name", "names") and name is not None and name not in names:
             raise unknown(f"variable for {option}:", name, names)
 
 
 def _variables(dataset: xr.Dataset, options: Options, display: Display) -> tuple[str, str, str]:
     """x, y and the value. Names, such as the sites', count as x on whichever side they were given."""
     x, y = options.x, options.y
-    if x is None or y is None:
+    if x is None or not isinstance(y, str):
         raise InputError(
             f"a chart needs x and y. The axes are {listed(dataset.dims) or 'none'}; "
             f"the outputs are {listed(dataset.data_vars)}."

@@ -9,6 +9,7 @@ from .._display import Display
 from .._errors import InputError, listed
 from .options import Options
 from .selection import as_typed, position
+from .several import OUTPUT
 
 _MOST = {"curves": 30, "styles": 4, "panels": 12}
 
@@ -29,8 +30,10 @@ def spanned(dataset: xr.Dataset, *names: str) -> list[str]:
     return list(dict.fromkeys(str(dim) for name in names for dim in dataset[name].dims))
 
 
-def assign_roles(dataset: xr.Dataset, options: Options, display: Display, x: str, y: str) -> Roles:
-    """The roles that were asked for, then those that methods and a lone dimension take by themselves."""
+def assign_roles(
+    dataset: xr.Dataset, options: Options, display: Display, x: str, y: str, several: bool
+) -> Roles:
+    """The roles that were asked for, then those that methods, outputs and a lone dimension take."""
     value, allowed = options.z or y, _allowed_roles(options)
     along, roles = _asked_for(dataset, options, x, y)
     taken = [*along, *roles.values()]
@@ -42,6 +45,10 @@ def assign_roles(dataset: xr.Dataset, options: Options, display: Display, x: str
     elif "method" in free and role_of_methods in allowed and role_of_methods not in roles:
         roles[role_of_methods] = "method"
         free.remove("method")
+    unused = [role for role in ("styles", "curves") if role not in roles]
+    if several and OUTPUT in free and unused:
+        roles[unused[0]] = OUTPUT
+        free.remove(OUTPUT)
     if free and not along:  # an output is the x axis, and the curve runs over the longest dimension left
         along = [max(free, key=lambda dim: dataset.sizes[dim])]
         free.remove(along[0])
