@@ -86,25 +86,30 @@ def _code_page(raw: bytes, start: int, remedy: str) -> str:
     """
     sample = raw[max(0, start - 1) : start + 1_000_000]
     line = raw.count(b"\n", 0, start) + 1
-    lenient = raw[:10_000_000].decode(errors="replace")
-    broken = lenient.count("\ufffd")
-    if len(lenient) - len(lenient.encode("ascii", "ignore")) - broken >= broken:
+    if _is_mostly_utf8(raw):
         raise InputError(f"line {line} is not UTF-8, but the rest is. {remedy}")
-    words = re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample)
-    # Read as Windows-1251, other scripts give words with capitals or signs in the middle.
-    jumbled = sum(not (word.isupper() or word[1:].islower()) for word in (w.decode("cp1251") for w in words))
-    jumbled += len(re.findall(rb"%s[\x80-\x90\xa1-\xa4\xa6\xa7\xb1\xb6\xbc-\xbe]" % _LETTER, sample))
-    if words and jumbled > len(words) / 3:
+    cyrillic = re.findall(rb"(?<![A-Za-z])%s{2,}(?![A-Za-z])" % _LETTER, sample)
+    if cyrillic and _jumbled(cyrillic, sample) > len(cyrillic) / 3:
         raise InputError(f"line {line} is in neither UTF-8, Windows-1251 nor Windows-1252. {remedy}")
-    cyrillic = len(words)
-    western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
-    lone = set(
-        re.findall(rb"[\xc0-\xd6\xd9-\xff]", sample)
-    )  # without × and Ø, which stand alone in Western text
-    if cyrillic > western or (
-        not western and lone and lone <= {b"\xec", b"\xeb", b"\xf1"}
-    ):  # the units м, л, с
+    western = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample)
+    letters = set(re.findall(rb"[\xc0-\xd6\xd9-\xff]", sample))  # not × and Ø, which stand alone in the West
+    are_units = bool(letters) and letters <= {unit.encode("cp1251") for unit in "млс"}
+    if len(cyrillic) > len(western) or (are_units and not western):
         return "cp1251"
-    if western > cyrillic or not lone:
+    if len(western) > len(cyrillic) or not letters:
         return "cp1252"
     raise InputError(f"cannot tell whether line {line} is in Windows-1251 or Windows-1252. {remedy}")
+
+
+def _is_mostly_utf8(raw: bytes) -> bool:
+    text = raw[:10_000_000].decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii >= 2 * text.count("\ufffd")
+
+
+def _jumbled(words: list[bytes], sample: bytes) -> int:
+    """Read as Windows-1251, other scripts give words with capitals or signs in the middle."""
+    texts = [word.decode("cp1251") for word in words]
+    with_capitals = [text for text in texts if not (text.isupper() or text[1:].islower())]
+    with_signs = re.findall(rb"%s[\x80-\x90\xa1-\xa4\xa6\xa7\xb1\xb6\xbc-\xbe]" % _LETTER, sample)
+    return len(with_capitals) + len(with_signs)
