@@ -1,11 +1,14 @@
 """Tables as people save them. Every table here is made up."""
 
+from functools import partial
+
 import numpy as np
 import openpyxl
 import pytest
 
 import drainsweep as dsw
 from helpers import EXAMPLE, INVALID_INPUT, OK, close, solved, without
+from workbooks import read_written
 
 CLEAN = "Site,Diameter (mm),Spacing (m),q_m (l/s/ha)\n007,100,12.5,0.5\n=A1,80,20,1.25\n007,65,8,1\n"
 VALUES = {"diameter": [0.1, 0.08, 0.065], "E": [12.5, 20, 8], "q_m": [5e-8, 1.25e-7, 1e-7]}
@@ -21,11 +24,7 @@ UKRAINIAN = (
 
 @pytest.fixture
 def read(tmp_path):
-    def write_and_read(content, **options):
-        (tmp_path / "sites.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return dsw.read_sites(tmp_path / "sites.csv", **options)
-
-    return write_and_read
+    return partial(read_written, tmp_path)
 
 
 def assert_clean(sites):

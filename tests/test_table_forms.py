@@ -7,6 +7,7 @@ import sys
 import tracemalloc
 import warnings
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from drainsweep._sites import rows, text_table
 from drainsweep._sites.headers import INPUTS, input_named, meaning_of, unit_of
 from helpers import close
 from test_numbers import ANY_TEXT, TYPED
-from workbooks import WRITERS, Page
+from workbooks import WRITERS, Page, read_written
 
 pytestmark = pytest.mark.filterwarnings("error::drainsweep.InputWarning")
 SEEDED = settings(
@@ -33,11 +34,7 @@ FOOT, INCH, HOUR, DAY = 0.3048, 0.0254, 3600, 86400
 
 @pytest.fixture
 def read(tmp_path):
-    def write_and_read(content, **options):
-        (tmp_path / "sites.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return dsw.read_sites(tmp_path / "sites.csv", **options)
-
-    return write_and_read
+    return partial(read_written, tmp_path)
 
 
 NAMES = {"m": "length", "m/s": "conductivity", "1": "slope", "m^3/s": "transit", "m^2": "area"}

@@ -1,6 +1,7 @@
 """What a study makes of a table's columns, and tables of results read back. Every table here is made up."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import drainsweep as dsw
 from drainsweep._display import Display
 from drainsweep._sites.headers import INPUTS, meaning_of
 from helpers import EXAMPLE, INVALID_INPUT, OK, close, without
+from workbooks import read_written
 
 pytestmark = pytest.mark.filterwarnings("error::drainsweep.InputWarning")
 FOOT = 0.3048
@@ -16,11 +18,7 @@ FOOT = 0.3048
 
 @pytest.fixture
 def read(tmp_path):
-    def write_and_read(text, **options):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return dsw.read_sites(tmp_path / "table.csv", **options)
-
-    return write_and_read
+    return partial(read_written, tmp_path)
 
 
 def study(sites, *left_out, **more):

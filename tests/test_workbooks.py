@@ -7,6 +7,7 @@ import re
 import tracemalloc
 import zipfile
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -17,7 +18,18 @@ from python_calamine import CalamineWorkbook
 import drainsweep as dsw
 from drainsweep._sites.books import xlsx as xlsx_reader
 from helpers import close
-from workbooks import WRITERS, Page, Raised, Styled, Uncalculated, ods_of, unzipped, xlsx, zipped
+from workbooks import (
+    WRITERS,
+    Page,
+    Raised,
+    Styled,
+    Uncalculated,
+    ods_of,
+    read_written,
+    unzipped,
+    xlsx,
+    zipped,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::drainsweep.InputWarning")
 FOOT = 0.3048
@@ -26,11 +38,7 @@ SIMPLE = [["Field", "Length (m)"], ["north", 200]]
 
 @pytest.fixture
 def read(tmp_path):
-    def write_and_read(raw, **options):
-        (tmp_path / "sites.book").write_bytes(raw)
-        return dsw.read_sites(tmp_path / "sites.book", **options)
-
-    return write_and_read
+    return partial(read_written, tmp_path)
 
 
 @pytest.fixture(params=WRITERS)

@@ -9,6 +9,8 @@ from xml.sax.saxutils import escape, quoteattr
 import xlsxwriter
 import xlwt
 
+import drainsweep as dsw
+
 
 @dataclass
 class Styled:
@@ -40,6 +42,12 @@ class Page:
 
     def cells(self):
         return [(r, c, v) for r, row in enumerate(self.rows) for c, v in enumerate(row) if v is not None]
+
+
+def read_written(folder, content, **options):
+    """The reader goes by what a file holds, not by its name."""
+    (folder / "table").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return dsw.read_sites(folder / "table", **options)
 
 
 def zipped(parts):
