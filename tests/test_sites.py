@@ -196,6 +196,7 @@ def test_a_workbook_is_read_as_excel_shows_it(tmp_path):
     assert (ratio.site.values.tolist(), ratio.values[0]) == (["007", "8"], 0.5)
 
 
+@pytest.mark.slow
 def test_a_million_rows(read):
     lengths = np.arange(10**6) % 500 + 20
     sites = read("site,length\n" + "".join(f"s{row},{length}\n" for row, length in enumerate(lengths)))

@@ -54,7 +54,7 @@ def test_a_new_column_that_the_study_takes_is_an_input_and_its_faults_are_told(r
     assert result.status.values.tolist() == [OK, INVALID_INPUT]
     assert "wet" in result.problem.values[1]
     assert "DC_mm_day" not in result.coords
-    with pytest.raises(dsw.InputError, match="'DC' .* has no unit"):
+    with pytest.raises(dsw.InputError, match=r"'DC' .* has no unit"):
         study(read("Field,Length,DC\na,200,7\n"))
 
 
@@ -64,7 +64,7 @@ def test_a_new_column_still_names_the_sites(read):
 
 
 def test_a_missing_input_lists_the_columns_that_were_not_recognised(read):
-    with pytest.raises(dsw.InputError, match="needs diameter.*not recognised: 'Bore' and 'Soil'"):
+    with pytest.raises(dsw.InputError, match=r"needs diameter.*not recognised: 'Bore' and 'Soil'"):
         study(read("Field,Length,Bore,Soil\na,200,0.1,clay\n"), "diameter")
 
 
