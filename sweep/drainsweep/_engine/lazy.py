@@ -20,13 +20,12 @@ def lazy_dataset(request: Request, chunks: int | Mapping[str, int] | None, hash_
     attributes = dataset_attributes(request)
     everything = {dim: range(size) for dim, size in plan.dims.items()}
     view = View(plan, token(request, hash_all, attributes, lengths), lengths, everything)
-    described = {name: request.model.quantity(name).attributes() for name in plan.outputs}
-    described["status"] = status_attributes()
     variables = {}
-    for name, own_attributes in described.items():
+    for name in (*plan.outputs, "status"):
+        described = status_attributes() if name == "status" else request.model.quantity(name).attributes()
         dims = plan.nodes[plan.home[name]].dims
         array = output_array(Output(view, name, dims))
-        variables[name] = xr.Variable(dims, array, own_attributes, fastpath=True)
+        variables[name] = xr.Variable(dims, array, described, fastpath=True)
     return xr.Dataset(variables, request.coordinates(), attributes)
 
 
