@@ -8,7 +8,7 @@ from .._numbers import Marks, decimal_mark
 from .rows import Cell, is_blank, is_numeric
 
 POINT, COMMA = Marks(comma="thousands", point="decimal"), Marks(comma="decimal", point="thousands")
-_BEFORE_THREE_DIGITS = re.compile(r"\d[.,]\d{3}(?!\d)")
+_BEFORE_THREE_DIGITS = re.compile(r"[.,](?<!\b0.)\d{3}(?!\d)")  # but 0.125 is plain
 
 
 def marks_of(inputs: Sequence[Sequence[Cell]], others: Iterable[Sequence[Cell]], delimiter: str) -> Marks:

@@ -108,12 +108,14 @@ class _Table:
         if any(problems):
             labels[own_label("problem", self.dim)] = problem_label(self.dim, problems)
             warn_of_problems(self.path, [text for text in problems if text], len(problems), self.dim)
-        coordinates = xr.Coordinates(labels)
         shared = {UNRECOGNISED: headers} if (headers := self._unrecognised()) else {}
-        return {
-            name: xr.DataArray(one.numbers, coordinates, (self.dim,), name, {**one.attributes, **shared})
+        # Taken from one Dataset, the arrays share their labels. No label's name has a space.
+        columns = {
+            f"input {name}": xr.Variable(self.dim, one.numbers, {**one.attributes, **shared})
             for name, one in values.items()
         }
+        table = xr.Dataset(columns, labels)
+        return {name: table[f"input {name}"].rename(name) for name in values}
 
     def _marks(self, columns: Sequence[Column]) -> Marks:
         if self.decimal is not None:

@@ -5,11 +5,22 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 from .._errors import InputError
 from .._text import decode, encoding_of
 from .header_rows import Namer, find_header
-from .rows import HEADER_WITHIN, MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Row, Sheet, check_size, past_the_limit
+from .rows import (
+    HEADER_WITHIN,
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Cell,
+    Row,
+    Sheet,
+    check_size,
+    past_the_limit,
+)
 
 _SAMPLE = 1_000_000  # bytes
 _WIDEST_SHEET = 16_384  # an export may pad its rows to this
@@ -77,7 +88,7 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
             if len(cells) > widest or count % 10_000 == 0:
                 widest = max(widest, len(cells))
                 check_size(count - HEADER_WITHIN, widest)
-            yield number, list(cells)
+            yield number, cast("list[Cell]", cells)
 
 
 def _narrow(lines: Iterable[str], delimiter: str) -> Iterator[str]:
