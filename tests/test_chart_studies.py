@@ -5,8 +5,7 @@ import xarray as xr
 from matplotlib.text import Text
 
 import drainsweep as dsw
-from drainsweep._best.choice import best
-from helpers import EXAMPLE, close, solved
+from helpers import EXAMPLE, close, solved, without
 
 
 def words(figure):
@@ -28,7 +27,7 @@ def test_a_catalogue_is_charted_by_name_or_by_its_numbers(offers):
 
 
 def test_a_ranking_of_choices_names_each_winner(offers, tmp_path):
-    choice = best(offers, "product", least="diameter", require="margin >= 1")
+    choice = dsw.best(offers, "product", least="diameter", require="margin >= 1")
     figure = dsw.chart(choice, "site", "diameter")
     names = [label.get_text() for label in figure.axes[0].get_yticklabels()]
     remarks = {names[text.xy[1]]: text.get_text() for text in figure.axes[0].texts}
@@ -59,3 +58,32 @@ def test_outputs_of_one_unit_share_a_chart(y):
     assert len(dsw.chart(result, "length", y, "diameter", panels="output").axes) == 2
     with pytest.raises(dsw.InputError, match="cannot share an axis"):
         dsw.chart(result, "length", ["head_start", "discharge_end"], "diameter")
+
+
+def test_a_formula_of_the_users_own(tmp_path):
+    cost = {
+        "formula": "1e4 * price / E",
+        "description": "cost <b>per</b> ha",
+        "unit": "$/ha",
+        "symbol": r"\oops",
+    }
+    root = {"root_of": "r**2 - cost", "between": [0, "cost + 1"]}
+    result = dsw.sweep("custom", E=[10, 20], price=2.4, formulas={"cost": cost, "r": root})
+    figure = dsw.chart(result, "E", "cost", units="us", path=tmp_path / "a.png")
+    close(figure.axes[0].lines[0].get_ydata(), [2400, 1200], 1e-12)
+    assert figure.axes[0].get_ylabel() == r"Cost <b>per</b> ha \oops, \$/ha"
+    assert "price = 2.4" in words(figure)
+    page = dsw.report(result, tmp_path / "a.html", figure).read_text(encoding="utf-8")
+    assert all(part in page for part in ("1e4 * price / E", "root of r**2 - cost, between 0 and cost + 1"))
+    assert not any(part in page for part in ("<b>", "Method", "None"))
+
+
+def test_a_target_is_an_axis_like_any_other(tmp_path):
+    inputs = without(EXAMPLE, "length") | {"diameter": [0.1, 0.15]}
+    result = dsw.sweep(
+        "pipe", "full", solve_for="length", target={"discharge_end": [3e-3, 4.458e-3]}, **inputs
+    )
+    figure = dsw.chart(result, "diameter", "length", "discharge_end_target")
+    assert all(part in words(figure) for part in ("$Q_k$ = 4.458 l/s", "Solved for length."))
+    close(figure.axes[0].lines[-1].get_ydata()[0], 255.6, 1e-3)  # the 2023 example gives that discharge
+    assert '<td class="short">3, 4.458</td>' in dsw.report(result, tmp_path / "a.html").read_text("utf-8")

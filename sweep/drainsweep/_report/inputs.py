@@ -88,7 +88,7 @@ def _formula(given: str | Json, display: Display) -> str:
         return str(given)
     if not given.get("root_of"):
         return str(given.get("formula", ""))
-    low, high = given["between"]
+    low, high = (end if isinstance(end, str) else display.number(end, 15) for end in given["between"])
     return display.text(
         "root of {formula}, between {low} and {high}", formula=given["root_of"], low=low, high=high
     )
