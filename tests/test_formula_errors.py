@@ -77,11 +77,19 @@ def test_a_cycle_shows_its_place():
         ({"resistance": "1e5 * velocity"}, {"velocity": 1}, "works out its own velocity"),
         ({"resistance": "1e5 * g"}, {"g": 9.8}, "g is a constant"),
         ({"resistance": "1e5", "y": "head"}, {}, "the formula y needs x"),
+        ({"resistance": "1e5", "y": "diameter_selected"}, {}, "diameter_selected, which needs sizes"),
+        ({"resistance": "1e5", "margin_target": "1"}, {"target": {"margin": 1}}, "the target's value"),
     ],
 )
 def test_formulas_must_fit_their_model(formulas, more, words):
     with refused(words):
         dsw.sweep("pipe", "paper", formulas=formulas, **without(EXAMPLE, "resistance"), **more)
+
+
+def test_a_root_that_takes_the_name_of_a_models_input_by_chance_is_warned_of():
+    colebrook = {"x": root("x + 2*log10(1e-4/3.7 + 2.51*x/1e5)", [0, 100])}
+    with pytest.warns(dsw.InputWarning, match="supplies the model's fraction of the length"):
+        dsw.sweep("pipe", "paper", formulas=colebrook, **EXAMPLE)
 
 
 def nested_roots(count):

@@ -154,10 +154,13 @@ def _check_all_run(model: Model, known: Set[str], candidates: Sequence[Stage]) -
     for one in model.added_stages:
         if not known >= set(one.inputs):
             lacking = _lacking(model, one.inputs, known, candidates)
+            subject = f"the formula {one.outputs[0]}"
+            for name in (name for name in lacking if name not in model.inputs):
+                raise _needs(model, f"{subject} reads {name}, which", name, known, candidates)
             if lacking:
-                raise MissingInput(f"the formula {one.outputs[0]} needs {listed(lacking)}.")
+                raise MissingInput(f"{subject} needs {listed(lacking)}.")
             raise InputError(
-                f"the formula {one.outputs[0]} needs what the model computes from formulas, in a cycle. "
+                f"{subject} needs what the model computes from formulas, in a cycle. "
                 "Only a root's own unknown may close a cycle: write it with root_of."
             )
 

@@ -12,7 +12,7 @@ from .._models.stages import Stage, in_order, stage
 from .._quantities import Quantity
 from .cycles import Reads, reached_from, untangle
 from .definitions import Formula, read_formulas
-from .names import check_all_known, check_all_read, check_clashes
+from .names import check_all_known, check_all_read, check_clashes, check_target_name
 from .quantities import formula_quantity, input_quantity, supplied_quantity
 
 
@@ -37,6 +37,7 @@ def with_formulas(
     present = {*values, *formulas} & set(model.inputs)
     computed = set(model.outputs) - set(model.inputs)
     check_clashes(model, formulas, given, computed)
+    check_target_name(formulas, target)
     check_all_known(formulas, {*model.inputs, *computed, *formulas, *values}, given)
 
     read = dict.fromkeys(name for formula in formulas.values() for name in formula.reads)

@@ -56,6 +56,13 @@ def check_all_known(formulas: Mapping[str, Formula], known: Set[str], given: Col
                 raise MissingInput(str(error))
 
 
+def check_target_name(formulas: Mapping[str, Formula], target: object) -> None:
+    taken = {*formulas, *(name for formula in formulas.values() for name in formula.reads)}
+    for output in target if isinstance(target, Mapping) else ():
+        if f"{output}_target" in taken:
+            raise InputError(f"{output}_target is what the target's value is called. Rename yours.")
+
+
 def check_all_read(model: Model, given: Mapping[str, object], unknown: str | None) -> None:
     """`model` has the formulas' inputs. A table may have columns to spare."""
     if unknown is not None and unknown not in model.inputs:

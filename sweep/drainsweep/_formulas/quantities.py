@@ -97,6 +97,12 @@ def supplied_quantity(formula: Formula, own: Quantity) -> Quantity:
             f"formula {formula.name}: the model takes {wanted}, not {quoted(unit)}. "
             "Formulas see SI, and their unit converts nothing: leave it out."
         )
+    ends = [end.tree.constant for end in formula.ends]
+    if any(end and not own.valid.low <= end <= own.valid.high for end in ends):
+        warn(
+            f"the formula {formula.name} supplies the model's {own.description}, which must be "
+            f"{own.valid.words}, but its between goes beyond that. If it means something else, rename it."
+        )
     description = formula.words.get("description") or own.description
     return replace(own, symbol=_symbol(formula, own.symbol), description=description)
 
