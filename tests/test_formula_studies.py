@@ -1,0 +1,103 @@
+"""Formulas with sites, sensitivity, storage, resuming and a cluster, and their bundled configs."""
+
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import drainsweep as dsw
+from helpers import INVALID_INPUT, OK, ROOT, close, stored
+
+SIDE = {"side": {"root_of": "side**2 - ζ * plot", "between": [0, "1 + ζ * plot"], "unit": "m"}}
+CONFIG = """
+model = "custom"
+chunks = 100
+report = false
+[inputs]
+"ζ" = 4
+plot = {{ linspace = [1, 2, 1000], unit = "ha" }}
+[formulas]
+side = {{ root_of = "side**2 - {area}", between = [0, 1e4], unit = "m" }}
+"""
+
+
+def write_config(folder, area="ζ * plot"):
+    (folder / "study.toml").write_text(CONFIG.format(area=area), encoding="utf-8")
+    return folder / "study.toml"
+
+
+def test_a_table_gives_a_formula_its_inputs(tmp_path):
+    (tmp_path / "plots.csv").write_text("Field,Plot (ha),Diameter (mm)\nnorth,1,50\nsouth,,65\n")
+    with pytest.warns(dsw.InputWarning):
+        sites = dsw.read_sites(tmp_path / "plots.csv", columns={"plot": "Plot (ha)"})
+    with pytest.warns(dsw.InputWarning, match="only carried along"):
+        result = dsw.sweep("custom", formulas=SIDE, ζ=4, **sites).compute()
+    close(result.side, [200, np.nan], 1e-14)
+    assert result.status.values.tolist() == [OK, INVALID_INPUT]
+
+
+def test_sobol_indices_of_the_ishigami_function():
+    angles = {name: {"uniform": [-math.pi, math.pi]} for name in ("x1", "x2", "x3")}
+    formulas = {"y": "sin(x1) + 7 * sin(x2)**2 + 0.1 * x3**4 * sin(x1)"}
+    study = dsw.sensitivity("custom", formulas=formulas, uncertain=angles, samples=2**13)
+    close(study.first_order.sel(output="y"), [0.3139, 0.4424, 0], 0, atol=0.01)
+    close(study.total_order.sel(output="y"), [0.5576, 0.4424, 0.2437], 0, atol=0.01)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_a_stored_result_holds_its_formulas_and_runs_again(tmp_path, suffix):
+    path = dsw.save(dsw.sweep("custom", formulas=SIDE, ζ=4, plot=["1 ha", "4 ha"]), tmp_path / f"r{suffix}")
+    first = stored(path)
+    assert json.loads(first.drainsweep_spec)["formulas"] == SIDE
+    close(first.side, [200, 400], 1e-14)
+    again = stored(dsw.run(path, tmp_path / "again").result)
+    xr.testing.assert_identical(again.side, first.side)
+
+
+@pytest.mark.parametrize(("area", "resumes", "last"), [("ζ * plot", True, 8e4), ("plot / ζ", False, 5e3)])
+def test_a_stopped_run_resumes_unless_a_formula_has_changed(tmp_path, area, resumes, last):
+    def stop_halfway(done, total):
+        if 2 * done >= total:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        dsw.run(write_config(tmp_path), tmp_path / "results", threads=1, progress=stop_halfway)
+    summary = dsw.run(write_config(tmp_path, area), tmp_path / "results")
+    assert (summary.resumed_share > 0) == resumes
+    close(stored(summary.result).side[[0, -1]], np.sqrt([last / 2, last]), 1e-14)
+
+
+@pytest.mark.slow
+def test_workers_compile_formulas_themselves_to_the_same_bits(tmp_path):
+    lazy = dsw.sweep("custom", formulas=SIDE, ζ=[1, 2, 3], plot=np.geomspace(1, 1e4, 500), chunks=300)
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    cache = {"DRAINSWEEP_CACHE_DIR": str(tmp_path)}
+    with LocalCluster(n_workers=1, threads_per_worker=2, env=cache, **loopback) as cluster, Client(cluster):
+        found = lazy.compute()
+    xr.testing.assert_identical(found, lazy.compute())
+    assert list(tmp_path.rglob("formula_*"))
+
+
+@pytest.mark.slow
+def test_the_bundled_equation_is_the_built_in_one(tmp_path):
+    result = stored(dsw.run("own_equation", tmp_path).result)
+    close(result.V, result.V_tr_max, 1e-12)
+
+
+@pytest.mark.slow
+def test_the_bundled_cheapest_drains_beat_every_other_that_would_do(tmp_path):
+    choice = stored(dsw.run("cheapest", tmp_path).result)
+    fields = dsw.read_sites(ROOT / "configs" / "made_up_new_fields.csv")
+    pipes = pd.read_csv(ROOT / "configs" / "made_up_pipes.csv", skiprows=1)
+    spacings, costs = np.arange(5.0, 81), {}
+    for product, bore, roughness, price, _note in pipes.itertuples(index=False):
+        flow = dsw.sweep("pipe", "full", **fields, diameter=bore / 1000, manning_n=roughness, E=spacings)
+        cost = (1e4 * price / flow.E).where((flow.margin >= 1) & (flow.velocity_end >= 0.15))
+        costs[product] = cost.min("E").values
+    costs = pd.DataFrame(costs)
+    assert choice["product"].values.tolist() == costs.idxmin(axis=1).tolist()
+    close(choice.cost, costs.min(axis=1), 1e-14)
