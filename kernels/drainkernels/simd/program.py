@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Protocol
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from . import rows
 from .cache import address_of
 from .kernel import Kernel
+from .steps import Step, free_names
 
 if TYPE_CHECKING:
     from .machine import Module
@@ -22,71 +22,6 @@ Floats = NDArray[np.float64]
 Statuses = NDArray[np.uint8]
 Bounds = tuple[float, float]
 _WALKER_ARGUMENTS = 10
-
-
-class _RoundUp(Kernel):
-    def __init__(self) -> None:
-        super().__init__("round_up", tuple, ["value"], ["entry"], cost=5, width=16)
-
-    def build(self) -> Module:
-        from .lookup import round_up
-        from .loop import plain_entry
-
-        return plain_entry(round_up, 4)
-
-
-ROUND_UP = _RoundUp()  # the least entry of its step's `table` that is not below the value
-
-
-@dataclass(frozen=True)
-class Search:
-    """What a search kernel runs at each trial: `steps` that lead from `unknown` to `residual`."""
-
-    steps: tuple[Step, ...]
-    unknown: str
-    residual: str
-
-    def reads(self) -> list[str]:
-        return [name for name in free_names(self.steps) if name != self.unknown]
-
-
-@dataclass(frozen=True)
-class Step:
-    """A kernel's `inputs` are names or numbers. Of its `outputs`, those that are not needed are None.
-
-    The status of a `quiet` step is dropped: it only makes a guess.
-    """
-
-    kernel: Kernel
-    inputs: tuple[str | float, ...]
-    outputs: tuple[str | None, ...]
-    search: Search | None = None
-    table: tuple[float, ...] = ()
-    quiet: bool = False
-
-    @property
-    def cost(self) -> float:
-        """Nanoseconds per point, roughly."""
-        trial = 1 + sum(step.cost for step in self.search.steps) if self.search else 1
-        return self.kernel.cost * trial
-
-    def kernels(self) -> Iterator[Kernel]:
-        yield self.kernel
-        for step in self.search.steps if self.search else ():
-            yield from step.kernels()
-
-    def reads(self) -> list[str]:
-        """The names that it needs from outside."""
-        names = [name for name in self.inputs if isinstance(name, str)]
-        if self.search:
-            names += self.search.reads()
-        return list(dict.fromkeys(names))
-
-
-def free_names(steps: Sequence[Step]) -> list[str]:
-    """The names that `steps` read and do not compute."""
-    made = {name for step in steps for name in step.outputs}
-    return list(dict.fromkeys(name for step in steps for name in step.reads() if name not in made))
 
 
 class Program:
