@@ -7,9 +7,10 @@ solved as V = span · (a + b) / (2 a² b²), where span = 2W (b − a).
 import math
 from typing import Any
 
-from ..numerics.elementary import cbrt, inverse_cbrt, refine_inverse_cbrt, rough_inverse_cbrt_single
+from ..numerics.elementary import cbrt, inverse_cbrt
 from ..numerics.roots import newton
-from ..simd.compile import inline
+from ..numerics.rough import inverse_cbrt_single, polynomial
+from ..simd.compile import inline, routine
 from ..simd.kernel import kernel
 from ..simd.lanes import Lanes, any_lane, like, sqrt, to_double, to_single, where
 from ..status import NO_SOLUTION, OK
@@ -52,56 +53,91 @@ def _limit_residual(V: Lanes, parameters: Any) -> tuple[Lanes, Lanes]:
 _safeguarded_limit = newton(_limit_residual)
 
 
-@inline
-def _first_guess(zeta: Lanes, x_k: Lanes, W3: Lanes, rescaled: bool) -> Lanes:
-    """The outlet velocity without transit, reduced by a fitted factor: within 30% over the domain."""
-    r = rough_inverse_cbrt_single(W3)
-    inverse_b = 1 / (1 + 0.5 * x_k * r)
-    V = 0.5 * x_k * inverse_b * (1 + inverse_b)
-    t = zeta * V**3
-    fitted = 1 + t * r * (4.6 + 0.36 * t * r) if rescaled else 1 + t * (6.2 + 0.96 * t)
-    return V / sqrt(sqrt(sqrt(fitted)))
+# Roughly, (19) is solved for s = V/W, which is below 0.78. With W₀ the W of no transit and c = x_k/(2 W₀),
+# it needs no cube root but w = W/W₀ = (1 − s³)^(−1/3). Chebyshev fits give (w − 1)/s³, to 7e-4 and 4e-8 of w.
+_COARSE_W = (0.3343, 0.1853, 0.3547)
+_FINE_W = (0.33333328, 0.2222369, 0.17219522, 0.15462625, 0.04120937, 0.45690329, -0.64127224, 0.79059648)
 
 
 @inline
-def _rough_limit(zeta: Lanes, x_k: Lanes, W3_no_transit: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
-    """Newton's method in single precision: the root to about 1e-7, 1/W near it, and the steps taken."""
-    V = _first_guess(zeta, x_k, W3_no_transit, rescaled)
-    W3 = W3_no_transit + V**3
-    r = rough_inverse_cbrt_single(W3)
-    value, slope = _velocity_residual(V, zeta, x_k, W3, r, rescaled)
-    V -= value / slope
-    moving, steps = V > 0, like(V, 1.0)
-    for _ in range(5):
-        W3 = W3_no_transit + V**3
-        r = where(moving, refine_inverse_cbrt(W3, r), r)  # W has hardly moved
-        value, slope = _velocity_residual(V, zeta, x_k, W3, r, rescaled)
-        V, steps = where(moving, V - value / slope, V), where(moving, steps + 1, steps)
-        moving = moving & (abs(value) > 4e-4 * V * slope)
-        if not any_lane(moving):
-            break
-    return V, r, steps
+def _first_guess(x_k: Lanes, c: Lanes, rescaled: bool) -> Lanes:
+    """The s of the outlet without transit, reduced by a fitted factor: within 3% over the domain."""
+    y = 1 / (1 + c)
+    s = c * y * (1 + y)
+    if rescaled:
+        t = c * s**2
+        fitted = 1 + t * (2.3 + 19.58 * s + t * (16.31 + 17.26 * y))
+    else:
+        t = x_k * s**2
+        fitted = (
+            1 - 2.087 * s**3 + t * (25.74 + s * (84.2 * s - 67.86) + t * (16.67 + y * (7.657 + 30.13 * y)))
+        )
+    return s / sqrt(sqrt(sqrt(fitted)))
+
+
+@inline
+def _rough_step(s: Lanes, w: Lanes, x_k: Lanes, c: Lanes, rescaled: bool) -> Lanes:
+    """Newton's step on s = a⁻² − b⁻², multiplied through by (a b)³."""
+    over_b = c * w**2
+    if rescaled:
+        over_a, a_rate = over_b * s**3, over_b * (1 - s**3 * (1 / 3))
+    else:
+        a_rate = x_k * w**3
+        over_a = a_rate * s**3
+    a, b = 1 + over_a, 1 + over_b
+    ab = a * b
+    value = s * ab**2 - (over_b - over_a) * (a + b)
+    slope = ab**3 + s**2 * w**3 * (6 * a_rate * b**3 - 4 * over_b * a**3)
+    return ab * value / slope
+
+
+@inline
+def _rough_limit(x_k: Lanes, W3_no_transit: Lanes, rescaled: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """In single precision: the root to about 2e-7, 1/W likewise, and the steps taken."""
+    r = inverse_cbrt_single(W3_no_transit)
+    c = 0.5 * x_k * r
+    s = _first_guess(x_k, c, rescaled)
+    s -= _rough_step(s, 1 + s**3 * polynomial(_COARSE_W, s**3), x_k, c, rescaled)
+    w = 1 + s**3 * polynomial(_FINE_W, s**3)
+    step = _rough_step(s, w, x_k, c, rescaled)
+    # So small a step moves w along its tangent, dw = s² w⁴ ds.
+    s, w, steps = s - step, w - step * (s * w**2) ** 2, like(s, 2.0)
+    far = abs(step) > 4e-4 * s
+    if any_lane(far):
+        s = where(far, s - _rough_step(s, 1 + s**3 * polynomial(_FINE_W, s**3), x_k, c, rescaled), s)
+        w, steps = where(far, 1 + s**3 * polynomial(_FINE_W, s**3), w), where(far, 3.0, steps)
+    return s * w / r, r / w, steps
 
 
 @inline
 def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
     """The root, and the steps taken. One step in double precision finishes the rough root."""
-    per_zeta_A = 1 / (zeta * A)
-    x_k, W3_no_transit = 0.5 * zeta * per_zeta_A, 1.5 * per_zeta_A
-    V32, r32, steps = _rough_limit(to_single(zeta), to_single(x_k), to_single(W3_no_transit), rescaled)
+    W3_no_transit = 1.5 / (zeta * A)
+    x_k = zeta * (1 / 3) * W3_no_transit
+    V32, r32, steps = _rough_limit(to_single(x_k), to_single(W3_no_transit), rescaled)
     V, r = to_double(V32), to_double(r32)
     W3 = W3_no_transit + V**3
-    value, slope = _velocity_residual(V, zeta, x_k, W3, refine_inverse_cbrt(W3, r), rescaled)
+    miss = 1 - (W3 * r) * (r * r)
+    value, slope = _velocity_residual(V, zeta, x_k, W3, r + (r * miss) * (1 / 3 + miss * (2 / 9)), rescaled)
     step = value / slope
-    # From this close, both the step and the refined cube root leave errors below 3e-13.
-    settled = (abs(step) < 6e-7 * V) & (abs(1 - (W3 * r) * (r * r)) < 1e-3) & (slope < 1e300)
+    # From this close, the step and the refined cube root leave errors below 3e-13. Overflow gives NaN.
+    settled = abs(step) + 1e-2 * abs(miss) * V + 0 * slope < 6e-7 * V
     V -= step
     if any_lane(~settled):
-        start = where(settled | ~(W3_no_transit > 0), math.nan, where((V > 0) & (V < x_k), V, x_k))
-        root = _safeguarded_limit(start, like(V, math.inf), (zeta, x_k, rescaled))
-        # Far outside the domain V comes so close to W that rounding hides the root.
-        V = where(settled, V, where(root**3 < 1e4 * W3_no_transit, root, math.nan))
+        V = where(
+            settled, V, _far_limit(where(settled, math.nan, V), where(settled, math.nan, zeta), A, rescaled)
+        )
     return V, to_double(steps) + 1
+
+
+@routine
+def _far_limit(guess: Lanes, zeta: Lanes, A: Lanes, rescaled: bool) -> Lanes:
+    """For points that the fits miss."""
+    x_k = 0.5 / A
+    start = where(zeta > 0, where((guess > 0) & (guess < x_k), guess, x_k), math.nan)
+    root = _safeguarded_limit(start, like(guess, math.inf), (zeta, x_k, rescaled))
+    # Far outside the domain V comes so close to W that rounding hides the root.
+    return where(root**3 < 3e4 * x_k / zeta, root, math.nan)
 
 
 @kernel("V_tr_max", cost=4, width=64)

@@ -77,21 +77,17 @@ def _merge_status(
     def code(value: int) -> ir.Value:
         return splat(builder, I8(value), width)
 
-    zero = ir.Constant(status.type, None)
-    nan_if_not_finite = functools.reduce(
-        lambda total, result: builder.fadd(
-            total, builder.fmul(result, zero, flags=["contract"]), flags=["contract"]
-        ),
-        results,
-        status,
-    )
-    with builder.if_then(any_lane(builder, builder.fcmp_unordered("!=", nan_if_not_finite, zero))):
+    # A finite total less itself is 0, which is `ok`: most lanes need no more than this one test.
+    total = functools.reduce(builder.fadd, results)
+    suspect = builder.fcmp_unordered("!=", builder.fsub(total, total), status)
+    with builder.if_then(any_lane(builder, suspect)):
         codes = builder.trunc(
             freeze(builder, builder.fptosi(status, ir.VectorType(I32, width))), code(0).type
         )
         # No kernel can pass off NaN or an overflow as an answer.
         answered = builder.or_(*(builder.icmp_signed("==", codes, code(s)) for s in (OK, EXTRAPOLATED)))
-        broken = builder.and_(answered, builder.fcmp_unordered("uno", nan_if_not_finite, zero))
+        nan_if_not_finite = functools.reduce(builder.fadd, (builder.fsub(x, x) for x in results))
+        broken = builder.and_(answered, builder.fcmp_unordered("uno", nan_if_not_finite, nan_if_not_finite))
         codes = builder.select(broken, code(NOT_CONVERGED), codes)
         # Taking 1 away wraps `ok` round to 255.
         new, old = builder.sub(codes, code(1)), builder.sub(builder.load(flags, align=1), code(1))
