@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis.extra.numpy import mutually_broadcastable_shapes
 
 from drainkernels import ROUND_UP, Kernel, Program, Step, evaluate
-from drainkernels.hydraulics import pipe
+from drainkernels.hydraulics import drain_exact, pipe
 from drainkernels.numerics import elementary
 from drainkernels.simd import cache
 from drainkernels.simd.lanes import like, where
@@ -21,8 +21,8 @@ from drainkernels.simd.symbols import repeat
 from helpers import ROOT, close
 
 
-def run(steps, output, bounds, **inputs):
-    program = Program(steps, [output], bounds)
+def run(steps, output, bounds, sort=True, **inputs):
+    program = Program(steps, [output], bounds, sort)
     shape = np.broadcast_shapes(*(values.shape for values in inputs.values()))
     found, status = np.empty(shape), np.empty(shape, np.uint8)
     program.run([inputs[name] for name in program.inputs], [found], status)
@@ -107,7 +107,7 @@ from drainkernels.hydraulics import drain_paper
 from drainkernels.hydraulics import transit_paper
 from drainkernels.simd import machine
 counts = {}
-for kernel in (drain_paper.drain, transit_paper.transit_limit, drain_exact.FULL.drain):
+for kernel in (drain_paper.drain, transit_paper.transit_limit, drain_exact.drain):
     target = machine.target_machine()
     code = target.emit_assembly(machine.optimised(kernel.build(), target))
     counts[kernel.name] = [
@@ -153,3 +153,15 @@ def test_a_damaged_cache_is_mended_and_a_sound_one_needs_no_numba(tmp_path):
     cut_short.write_bytes(cut_short.read_bytes()[:-100])
     assert in_new_process(DIVIDE, tmp_path).split() == ["1.5", "True"]
     assert in_new_process(DIVIDE, tmp_path).split() == ["1.5", "False"]
+
+
+@pytest.mark.slow
+def test_sorting_by_effort_changes_no_bit():
+    random = np.random.default_rng(0)
+    zeta, A, V_tr = np.exp(random.uniform(-4, 4, (3, 1500)))
+    zeta[::7] = -1
+    step = Step(drain_exact.drain, (1.0, "zeta", "A", "V_tr"), (None, "V_end", None))
+    inputs = {"zeta": zeta, "A": A, "V_tr": V_tr / 100}
+    plain, in_order = (run([step], "V_end", {"zeta": (0, np.inf)}, sort, **inputs) for sort in (False, True))
+    np.testing.assert_array_equal(plain, in_order)
+    assert set(plain[1]) == {0, 1, 3}

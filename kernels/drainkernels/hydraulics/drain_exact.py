@@ -2,8 +2,9 @@
 
 import math
 
-from ..numerics.elementary import exp, log
+from ..numerics.elementary import cbrt, exp, log
 from ..numerics.roots import first_root
+from ..numerics.rough import rough_log2
 from ..simd.compile import routine
 from ..simd.kernel import kernel
 from ..simd.lanes import Lanes, like, minimum, where
@@ -24,7 +25,14 @@ def _transit_excess(log_x_k: Lanes, parameters: tuple[Lanes, Lanes, Lanes]) -> L
 _solve_transit_length = first_root(_transit_excess)
 
 
-@kernel("V_inf", "V_end", "z_start", cost=350, width=16)
+@kernel("effort")
+def steepness(momentum: Lanes, zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
+    """Grows as the Taylor steps do: with the logarithm of the length over the distance to the pole."""
+    x_k = 0.5 / A
+    return 16 * rough_log2(1 + cbrt(zeta * x_k**2) + momentum * x_k), OK
+
+
+@kernel("V_inf", "V_end", "z_start", cost=200, width=16, effort=steepness)
 def drain(momentum: Lanes, zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
     return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status
@@ -38,7 +46,7 @@ def profile(
     return where((left <= 0) & (z >= 0), V, math.nan), where(left <= 0, z, math.nan), OK
 
 
-@kernel("V_tr_max", cost=350, width=16)
+@kernel("V_tr_max", cost=200, width=16, effort=steepness)
 def transit_limit(momentum: Lanes, zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return largest_transit(momentum, zeta * A, 0.5 / A), OK
 

@@ -25,6 +25,7 @@ class Kernel:
     `cost` is roughly nanoseconds per point, and sizes blocks. `width` points, a power of two up to 64,
     are computed together: more hide the latency of long formulas, fewer wait less for the slowest
     point of an iteration. A `search` gets `Stages` before its inputs; its `cost` counts its trials.
+    `effort` is a cheap kernel on some of the same inputs. It grades, from 0 to 127, how long a point will take.
     """
 
     def __init__(
@@ -36,9 +37,10 @@ class Kernel:
         cost: float = 2,
         width: int = 32,
         search: bool = False,
+        effort: Kernel | None = None,
     ) -> None:
         self.name, self.function, self.inputs, self.outputs = name, function, tuple(inputs), tuple(outputs)
-        self.cost, self.width, self.search = cost, width, search
+        self.cost, self.width, self.search, self.effort = cost, width, search, effort
 
     def build(self) -> Module:
         from .loop import kernel_loop
@@ -68,19 +70,19 @@ def _import_kernel(module: str, name: str) -> Kernel:
 
 
 def kernel(
-    *outputs: str, cost: float = 2, width: int = 32, variant: str = ""
+    *outputs: str, cost: float = 2, width: int = 32, effort: Kernel | None = None
 ) -> Callable[[Function], Kernel]:
     """Declare a function that returns `outputs`, then a status. Its argument names are its inputs.
 
-    If the first is called `stages`, it is a search. `variant` tells apart kernels made from one function.
+    If the first is called `stages`, it is a search.
     """
 
     def declare(function: Function) -> Kernel:
-        name = f"{function.__module__.rpartition('.')[2]}_{function.__name__}_{variant}".strip("_")
+        name = f"{function.__module__.rpartition('.')[2]}_{function.__name__}"
         inputs = list(inspect.signature(function).parameters)
         search = inputs[0] == "stages"
         declared = _Declared(
-            name, inline(function), inputs[1:] if search else inputs, outputs, cost, width, search
+            name, inline(function), inputs[1:] if search else inputs, outputs, cost, width, search, effort
         )
         declared.module = function.__module__
         _DECLARED[name] = declared

@@ -22,15 +22,19 @@ Floats = NDArray[np.float64]
 Statuses = NDArray[np.uint8]
 Bounds = tuple[float, float]
 _WALKER_ARGUMENTS = 10
+_EFFORT = "effort of the step"
 
 
 class Program:
     """Runs `steps` in order, tile by tile, and keeps `outputs`. Making one compiles what the cache lacks.
 
     Where an input is outside its `bounds`, the steps that read it give NaN and `INVALID_INPUT`.
+    With `sort`, kernels that declare an `effort` take each tile in that order.
     """
 
-    def __init__(self, steps: Sequence[Step], outputs: Sequence[str], bounds: Mapping[str, Bounds]) -> None:
+    def __init__(
+        self, steps: Sequence[Step], outputs: Sequence[str], bounds: Mapping[str, Bounds], sort: bool = True
+    ) -> None:
         self.inputs, self.outputs = free_names(steps), list(outputs)
         if not set(outputs) <= {name for step in steps for name in step.outputs}:
             raise ValueError("a program's outputs must come from its steps")
@@ -41,7 +45,11 @@ class Program:
         scope = {name: self._new_slot(8) for name in (*self.inputs, *self.outputs)}
         status = self._new_slot(1)
         self._trial_status, self._unwanted = self._new_slot(1), self._new_slot(0)
-        self._rows = np.array([word for step in steps for word in self._row(step, scope, status)], np.int64)
+        words = []
+        for step in steps:
+            lay_out = self._sorted_rows if sort and step.kernel.effort else self._row
+            words += lay_out(step, scope, status)
+        self._rows = np.array(words, np.int64)
         self._walk = _walker()
 
     def _new_slot(self, step: int) -> int:
@@ -85,6 +93,33 @@ class Program:
             residual,
         ]
         return [*header, *operands, *extra]
+
+    def _sorted_rows(self, step: Step, scope: dict[str, int], status: int) -> list[int]:
+        """A row for the step's effort, and one that runs the step in that order: see `sorting`."""
+        effort = step.kernel.effort
+        assert effort is not None
+        sources = dict(zip(step.kernel.inputs, step.inputs, strict=True))
+        estimate = Step(effort, tuple(sources[name] for name in effort.inputs), (_EFFORT,), quiet=True)
+        first_row = self._row(estimate, scope, status)
+        inputs, outputs = [_EFFORT, *step.reads()], [name for name in step.outputs if name is not None]
+        for name in outputs:
+            if name not in scope:
+                scope[name] = self._new_slot(8)
+        copies = {name: self._new_slot(8) for name in (*inputs, *outputs)}
+        own_status, _tallies = self._new_slot(1), self._new_slot(8)
+        operands, inner = [scope[name] for name in copies], self._row(step, copies, own_status)
+        end = rows.OPERANDS + len(operands)
+        counts = [end + len(inner), end, len(inputs), len(outputs)]
+        return [
+            *first_row,
+            address_of("sorter", _build_sorter),
+            *counts,
+            status,
+            copies[_EFFORT],
+            0,
+            *operands,
+            *inner,
+        ]
 
     def run(self, inputs: Sequence[Floats], outputs: Sequence[Floats], status: Statuses) -> None:
         """Fill `outputs` and `status`, which are contiguous and of the shape that `inputs` broadcast to."""
@@ -134,6 +169,13 @@ def evaluate(kernel: Kernel, *inputs: Floats | float) -> tuple[NDArray[np.generi
 
 class _Walker(Protocol):
     def __call__(self, *words: int) -> None: ...
+
+
+def _build_sorter() -> Module:
+    from .loop import plain_entry
+    from .sorting import run_sorted
+
+    return plain_entry(run_sorted, 4)
 
 
 def _build_walker() -> Module:

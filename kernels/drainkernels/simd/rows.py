@@ -13,6 +13,6 @@ TRIAL = 6  # in a search, the slot of the unknown
 RESIDUAL = 7  # and that of the value which it brings to zero
 OPERANDS = 8  # the slots of the inputs, of the outputs, and of what a search's stages read
 
-TILE = 256  # points; a multiple of every kernel's width
+TILE = 512  # points; a multiple of every kernel's width
 WIDEST = 64
 TILE_BYTES = 8 * TILE + 64  # the spare line keeps tiles from sharing the same few sets of the cache

@@ -60,6 +60,8 @@ class Step:
 
     def kernels(self) -> Iterator[Kernel]:
         yield self.kernel
+        if self.kernel.effort:
+            yield self.kernel.effort
         for step in self.search.steps if self.search else ():
             yield from step.kernels()
 

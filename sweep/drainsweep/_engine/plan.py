@@ -1,5 +1,6 @@
 """Groups stages into nodes by the dimensions that they span, and computes one block of a node."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
@@ -112,7 +113,9 @@ class Plan:
             node = self.nodes[number]
             made = {name for step in node.steps[method] for name in step.outputs}
             outputs = sorted(name for name in node.exports if name in made)
-            self._programs[number, method] = Program(node.steps[method], outputs, self.bounds)
+            # Compiling the sorter would be most of the time of a few points. A size of 0 is not yet known.
+            few = 0 < math.prod(self.dims[dim] for dim in node.dims) < 64
+            self._programs[number, method] = Program(node.steps[method], outputs, self.bounds, sort=not few)
         return self._programs[number, method]
 
     def compute_block(
