@@ -48,15 +48,3 @@ def unrolled(function: F) -> F:
 def primitive(declaration: F) -> F:
     """Declare a function whose body is the entry of that name in `instructions.INSTRUCTIONS`."""
     return _mark("primitive", declaration)
-
-
-def specialised(*parts: object) -> Callable[[F], F]:
-    return lambda function: function
-
-
-def __getattr__(name: str) -> object:
-    if name in ("source_hash", "processor_hash"):
-        from . import cache
-
-        return getattr(cache, name)
-    raise AttributeError(name)

@@ -1,3 +1,0 @@
-from .compile import unrolled
-
-__all__ = ["unrolled"]
