@@ -1,0 +1,1 @@
+"""Says why points failed, and which value would cure them, by running their model again."""
