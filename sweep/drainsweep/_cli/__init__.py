@@ -90,12 +90,25 @@ def solve(
         list[str] | None, Option(metavar="NAME", help="Repeat it for more.  [default: all]")
     ] = None,
     sizes: Annotated[str | None, Option(metavar="LIST", help="Diameters on sale: 50mm,65mm,80mm.")] = None,
+    target: Annotated[
+        str | None, Option(metavar="OUTPUT=VALUE", help="What the unknown must give.  [default: margin 1]")
+    ] = None,
+    between: Annotated[str | None, Option(metavar="LOW,HIGH", help="Where to seek it: 10,3000m.")] = None,
+    formula: Annotated[
+        list[str] | None, Option(metavar="NAME=FORMULA", help="An equation of your own. Repeatable.")
+    ] = None,
+    relative: Annotated[bool, Option("--relative", "--all", help="Show the relative values too.")] = False,
+    units: Units = None,
+    language: Language = None,
+    labels: Labels = None,
 ) -> None:
     """Solve one case, with the methods side by side."""
     with _loading():
+        from .question import Typed
         from .solving import solve_and_tell
 
-    solve_and_tell(model, inputs or [], unknown, method or [], sizes)
+    typed = Typed(model, inputs or [], unknown, method or [], sizes, formula or [], target, between)
+    solve_and_tell(typed, relative, read_look(units, language, labels).display())
 
 
 @app.command()

@@ -42,13 +42,13 @@ def split_list(text: str) -> list[str]:
 def read_list(text: str) -> list[str]:
     """In `50,80,100mm` the unit is that of all three."""
     *items, last = split_list(text)
-    unit = _unit_of(last)
+    unit = unit_of(last)
     if unit in (None, "", RATIO):
         return [*items, last]
-    return [*(f"{item} {unit}" if _unit_of(item) == "" else item for item in items), last]
+    return [*(f"{item} {unit}" if unit_of(item) == "" else item for item in items), last]
 
 
-def _unit_of(text: str) -> str | None:
+def unit_of(text: str) -> str | None:
     """None if the text is no number."""
     try:
         return read_number(text).unit

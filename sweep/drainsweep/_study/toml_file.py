@@ -33,12 +33,15 @@ _LONG_DOTTED_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_DEEPEST}}}")
 def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
     """The text, and what it says."""
     text = decode(read_bytes(path, _LARGEST_CONFIG)).replace("\u00a0", " ")  # pasted from a page
+    return text, parse_toml(text)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
     _check_limits(text)
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except ValueError as error:
         raise InputError(f"this is not valid TOML: {error}. {_toml_remedy(text, str(error))}") from None
-    return text, table
 
 
 def _check_limits(text: str) -> None:

@@ -1,0 +1,112 @@
+"""Reads the words of `drainsweep solve` as a request."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from .._engine.request import Request, make_request
+from .._errors import InputError, about
+from .._models import model_named
+from .._models.records import Model, Problem
+from .._sites.headers import input_named, meaning_of
+from .._study.entries import words_in
+from .._study.toml_file import parse_toml
+from .text import read_list, read_pairs, unit_of
+
+
+@dataclass(frozen=True)
+class Typed:
+    """The command's arguments, as they were typed."""
+
+    model: str
+    inputs: Sequence[str]
+    unknown: str | None
+    methods: Sequence[str]
+    sizes: str | None
+    formulas: Sequence[str]
+    target: str | None
+    between: str | None
+
+
+@dataclass(frozen=True)
+class Asked:
+    """`units` are those that values were typed in. `left_out` says why a method cannot answer."""
+
+    request: Request
+    units: dict[str, str]
+    left_out: dict[str, str]
+
+
+def read_question(typed: Typed) -> Asked:
+    model, pairs = model_named(typed.model), read_pairs(typed.inputs)
+    formulas = _read_formulas(typed.formulas)
+    own_words = {*model.inputs, *words_in(formulas)}
+    sizes = typed.sizes if "sizes" in own_words else pairs.pop("sizes", typed.sizes)
+    wanted = [*typed.methods, pairs.pop("method")] if "method" in pairs else typed.methods
+    inputs = _with_own_names(pairs, own_words)
+    unknown = None if typed.unknown is None else _meant(typed.unknown, own_words)[0]
+    target = None if typed.target is None else read_pairs([typed.target])
+
+    methods = [method.strip() for word in wanted for method in word.split(",")]
+    left_out = {} if methods else _unfit_methods(model, {*inputs, *formulas}, unknown)
+    methods = methods or [method for method in model.methods if method not in left_out]
+    on_sale = read_list(sizes) if sizes else None
+    between = read_list(typed.between) if typed.between else None
+    request = make_request(
+        model.name,
+        methods or None,
+        unknown,
+        None,
+        on_sale,
+        inputs,
+        formulas=formulas or None,
+        target=target,
+        between=between,
+    )
+    samples = {**inputs, **(target or {})}
+    if unknown and (values := on_sale or between):
+        samples[unknown] = values[-1]
+    return Asked(request, {name: unit_of(text) or "" for name, text in samples.items()}, left_out)
+
+
+def _read_formulas(words: Sequence[str]) -> dict[str, object]:
+    """NAME=FORMULA, or NAME={...} with the table of a config."""
+    for word in words:
+        if "=" not in word:
+            raise InputError(f"--formula takes NAME=FORMULA, like 'cost = price / E', not {word!r}.")
+    formulas: dict[str, object] = {}
+    for name, text in read_pairs(words).items():
+        with about(f"formula {name}"):
+            formulas[name] = parse_toml(f"table = {text}")["table"] if text.startswith("{") else text
+    return formulas
+
+
+def _with_own_names(pairs: dict[str, str], own_words: Collection[str]) -> dict[str, str]:
+    inputs, spelt = {}, {}
+    for word, value in pairs.items():
+        name, unit = _meant(word, own_words)
+        if name in inputs:
+            raise InputError(f"{spelt[name]} and {word} both mean {name}. Keep one.")
+        spelt[name] = word
+        inputs[name] = f"{value} {unit}" if unit and unit_of(value) == "" else value
+    return inputs
+
+
+def _meant(word: str, own_words: Collection[str]) -> tuple[str, str]:
+    """The input that a word would mean as a table's header, and any unit in it, as in `spacing_ft`."""
+    if word in own_words:
+        return word, ""
+    if (meaning := meaning_of(word)) and meaning.name in own_words:
+        return meaning.name, meaning.unit
+    name = input_named(word)
+    return name if name and name in own_words else word, ""
+
+
+def _unfit_methods(model: Model, given: set[str], unknown: str | None) -> dict[str, str]:
+    """If no method can take the case, the request is left to say so."""
+    unfit = {}
+    for method in model.methods:
+        try:
+            model.check(Problem({*given, unknown} if unknown else given, method, unknown))
+        except InputError as error:
+            unfit[method] = str(error)
+    return unfit if len(unfit) < len(model.methods) else {}
