@@ -59,6 +59,7 @@ def _rows(summary: Summary, dry_run: bool) -> list[tuple[str, str]]:
     else:
         add("time", [duration(summary.seconds)])
     add("status", (f"{word} {count:,}" for word, count in summary.statuses.items()))
+    add("why", summary.reasons)
     add("kept", (f"{path}, which is your own or was edited" for path in summary.kept))
     shown = (str(path) for path in summary.files if path.suffix != ".drainsweep")
     add("would write" if dry_run else "wrote", shown)

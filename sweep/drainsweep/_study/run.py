@@ -20,6 +20,7 @@ from .._storage.read import count_statuses, open_result
 from .._storage.save import space_needed
 from .._storage.stream import Progress
 from .._storage.table import write_table
+from .._why.results import find_reasons
 from .cluster import Computers
 from .files import ChartFiles, Files, check_files, plan_files
 from .job import Coordinates, Job, make_job
@@ -38,6 +39,7 @@ class Summary:
     `size` is in bytes, before compression. `resumed_share` of the work was done by an earlier run.
     `columns` maps each input from a table of sites to its header and unit there.
     `kept` are files of your own that had names which the run wanted; it chose others.
+    `reasons` explain one failure of each kind.
     """
 
     result: Path
@@ -53,6 +55,7 @@ class Summary:
     kept: list[Path] = field(default_factory=list)
     model: str = ""
     methods: list[str] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)
 
 
 def run(
@@ -94,9 +97,15 @@ def run(
     tracker = _Tracker(progress)
     with computers.in_use():
         job.store(files.result, tracker)
-    statuses = _present(source, files)
+    statuses, reasons = _present(source, files)
     seconds = time.perf_counter() - started
-    return replace(forecast, seconds=seconds, statuses=statuses, resumed_share=tracker.resumed_share or 0.0)
+    return replace(
+        forecast,
+        seconds=seconds,
+        statuses=statuses,
+        reasons=reasons,
+        resumed_share=tracker.resumed_share or 0.0,
+    )
 
 
 @dataclass
@@ -132,23 +141,27 @@ def _forecast(source: Source, job: Job, files: Files, cores: int) -> Summary:
     )
 
 
-def _present(source: Source, files: Files) -> dict[str, int]:
-    """Write the tables, charts and report of the stored result. Gives the count of each status."""
+def _present(source: Source, files: Files) -> tuple[dict[str, int], list[str]]:
+    """Write the tables, charts and pages of the stored result. Gives its statuses and their reasons."""
     display = source.config.look.display()
     with open_result(files.result) as result:
         statuses = count_statuses(result)
+        reasons = find_reasons(result, display)
+        explained = reasons.added_to(result)
         for path in files.tables:
-            write_table(result, path, display, files.folder.record_table)
+            write_table(explained, path, display, files.folder.record_table)
         figures, refusals = _draw_charts(result, files.charts)
         if files.report:
-            write_report(result, files.report, figures, source.config.title, statuses, source.text, display)
+            write_report(
+                explained, files.report, figures, source.config.title, statuses, source.text, display
+            )
         if files.explorer:
             from .._explore.page import explore
 
             explore(result, files.explorer, **vars(source.config.look))
     if refusals:
         raise InputError(f"{' '.join(refusals)} The run's other files are in {files.result.parent}.")
-    return statuses
+    return statuses, reasons.examples
 
 
 def _draw_charts(result: xr.Dataset, charts: list[ChartFiles]) -> tuple[list[Figure], list[str]]:
