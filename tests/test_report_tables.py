@@ -73,3 +73,10 @@ def test_a_site_with_many_points_shows_its_gravest_status_and_why(tmp_path):
     page = dsw.report(result, tmp_path / "a.html")
     assert row(page, site="b") == {"site": "b", "status": "no_solution", "why": "too dry"}
     assert "over more axes: margin." in page.read_text(encoding="utf-8")
+
+
+def test_a_choice_lists_all_that_the_winner_has(tmp_path):
+    offers = {"site": ["a"], "product": ["dear", "cheap"], "manning_n": ("product", [0.012, 0.015])}
+    costs = xr.Dataset({"cost": (("site", "product"), [[20_000, 17_857.4]], {"units": "EUR"})}, offers)
+    found = row(dsw.report(dsw.best(costs, "product", least="cost"), tmp_path / "a.html"), site="a")
+    assert (found["product"], found["cost [EUR]"], found["manning_n"]) == ("cheap", "17857", "0.015")

@@ -75,7 +75,7 @@ def _with_own_verdict(dataset: xr.Dataset, dims: list[str]) -> xr.Dataset:
 
 def _in_order(dataset: xr.Dataset) -> list[Hashable]:
     verdict = [name for name in _VERDICT if name in dataset.variables]
-    return list(dict.fromkeys([*verdict, *answers_first(dataset)]))
+    return list(dict.fromkeys([*verdict, *answers_first(dataset), *dataset.data_vars]))
 
 
 def ranking_table(dataset: xr.Dataset, display: Display) -> Table | None:

@@ -85,7 +85,15 @@ def cells_of(array: xr.DataArray, values: Iterable[object], display: Display) ->
         array.name in array.coords or not (np.floor(numbers) < numbers).any()
     )
     digits = 15 if is_label or (array.dtype.kind != "f" and shown.unit == "1") else 4
-    return ["–" if np.isnan(number) else display.number(number, digits) for number in numbers]
+    return [_number(number, digits, display) for number in numbers]
+
+
+def _number(value: float, digits: int, display: Display) -> str:
+    """A sum like 17,857 keeps its whole part."""
+    if np.isnan(value):
+        return "–"
+    whole_digits = len(f"{abs(value):.0f}") if abs(value) < 1e7 else 0
+    return display.number(value, max(digits, whole_digits))
 
 
 def cut_short(count: int, total: int, display: Display) -> list[str]:
