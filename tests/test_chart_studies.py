@@ -55,7 +55,8 @@ def test_outputs_of_one_unit_share_a_chart(y):
     close(figure.axes[0].lines[0].get_ydata(), result.head_start.sel(diameter=0.1) / 0.3048, 1e-12)
     close(figure.axes[0].lines[2].get_ydata(), 1.1 / 0.3048, 1e-12)
     assert [text.get_text() for text in figure.legends[0].texts] == ["head at the start", "head_end_copy"]
-    assert len(dsw.chart(result, "length", y, "diameter", panels="output").axes) == 2
+    first, _second = dsw.chart(result, "length", y, "diameter", panels="output").axes
+    assert (first.get_title(), first.get_ylabel().strip()) == ("head at the start", "$z_n$, m")
     with pytest.raises(dsw.InputError, match="cannot share an axis"):
         dsw.chart(result, "length", ["head_start", "discharge_end"], "diameter")
 

@@ -1,5 +1,6 @@
 """Curve families and profiles."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .guides import case_index, case_value, draw_guides, has_case
 from .labels import Label, place_labels
 from .layout import Frame, set_out
 from .lettering import set_titles
+from .several import OUTPUT
 from .sheet import COLOURS, MARKERS, Sheet
 
 LINE_STYLES: tuple[LineStyleType, ...] = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.6, 1.2, 1.6)))
@@ -30,7 +32,7 @@ def draw_curves(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
     for index, axes in enumerate(panels):
         scales.rule(axes, "x", xscale, scales.limits(drawn.x, xscale, tight=is_axis), language)
         scales.rule(axes, "y", yscale, scales.limits(drawn.y, yscale, tight=False), language)
-        set_titles(axes, placement.shown(placement.x).title, drawn.shown.title)
+        set_titles(axes, placement.shown(placement.x).title, _shown_in(drawn, index).title)
         labels = [*_draw_lines(axes, drawn, index), *_draw_threshold(axes, drawn.shown)]
         if has_case(drawn, index):
             labels += _draw_case(axes, drawn, index)
@@ -38,6 +40,17 @@ def draw_curves(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
         if isinstance(axes.figure, Sheet):
             axes.figure.readout.append(_readout(axes, drawn, index))
     return panels
+
+
+def _shown_in(drawn: Drawn, panel: int) -> Shown:
+    """A panel that holds one of several outputs is named for it."""
+    placement = drawn.placement
+    if placement.several is None or placement.roles.panels != OUTPUT:
+        return drawn.shown
+    own = placement.shown(placement.several.names[panel])
+    return replace(
+        drawn.shown, caption=own.caption, symbol=own.symbol, description="" if own.symbol else own.caption
+    )
 
 
 def _is_joined(drawn: Drawn) -> bool:
@@ -144,7 +157,7 @@ def _readout(axes: Axes, drawn: Drawn, panel: int) -> dict[str, object]:
         "box": list(axes.get_position().extents),
         "curves": curves,
         "x": scale(drawn.placement.shown(drawn.placement.x), axes.get_xscale(), axes.get_xlim()),
-        "y": scale(drawn.shown, axes.get_yscale(), axes.get_ylim()),
+        "y": scale(_shown_in(drawn, panel), axes.get_yscale(), axes.get_ylim()),
         "decimal": drawn.display.language.decimal_mark,
     }
 

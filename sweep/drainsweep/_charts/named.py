@@ -61,7 +61,7 @@ def draw_ranking(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
     spanned = np.append(drawn.value[..., order], [] if threshold is None else threshold)
     scale = scales.choose_scale(spanned, options.yscale or options.xscale)
     for panel, axes in enumerate(panels):
-        scales.rule(axes, "x", scale, scales.limits(spanned, scale, tight=False), drawn.display.language)
+        scales.rule(axes, "x", scale, scales.roomy_limits(spanned, scale), drawn.display.language)
         set_titles(axes, drawn.shown.title)
         axes.set_ylim(order.size - 0.4, -0.6)
         _name_ticks(axes.yaxis, names)

@@ -52,6 +52,15 @@ def limits(values: Floats, scale: str, tight: bool) -> tuple[float, float]:
     return float(ticks[0]), float(ticks[-1])
 
 
+def roomy_limits(values: Floats, scale: str) -> tuple[float, float]:
+    """For loose points, which should not sit on the frame."""
+    low, high = limits(values, scale, tight=False)
+    if scale == "log":
+        margin = 10 ** (0.02 * _decades(low, high))
+        return low / margin, high * margin
+    return low - 0.02 * (high - low), high + 0.02 * (high - low)
+
+
 def _decades(low: float, high: float) -> float:
     return math.log10(high) - math.log10(low)
 
