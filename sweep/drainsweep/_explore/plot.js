@@ -95,17 +95,24 @@ function crossings(view, slice) {
   return markers(slice.judge.atThreshold, points, { symbol: "diamond", size: 11, color: THRESHOLD_LINE.color });
 }
 
-// Failed points have no height, so they lie in a strip along the bottom, a row for each curve.
+// Failed points have no height, so they lie in a strip below the plot, a row for each curve.
 function statusMarkers(view, slice, code) {
   const x = places(view.x);
   const cells = cellsWhere(slice.codes, (cell) => cell === code);
-  const height = (row, column) => (hasFailed(code) ? 0.015 + 0.018 * row : slice.values[row][column]);
+  const height = (row, column) => (hasFailed(code) ? row : slice.values[row][column]);
   const points = cells.map(([row, column]) => [x[column], height(row, column)]);
   const color = cells.map(([row]) => COLOURS[row % COLOURS.length]);
   const trace = markers(statuses.words[code], points, { symbol: STATUS_SYMBOLS[code], size: 7, color });
   if (!hasFailed(code)) return trace;
   const hovertemplate = `${hoverLine(view.x, "x")}<br>${trace.name}<extra></extra>`;
   return { ...trace, yaxis: "y2", hoverinfo: "all", hovertemplate, meta: { cells } };
+}
+
+function addStrip(layout, rows) {
+  const top = 0.02 + 0.018 * rows;
+  layout.yaxis.domain = [top + 0.01, 1];
+  layout.yaxis2 = { domain: [0, top], range: [-1, rows], visible: false, fixedrange: true };
+  layout.xaxis.anchor = "y2";
 }
 
 function curve(view, slice, row) {
@@ -129,10 +136,8 @@ function curve(view, slice, row) {
 function curvesFigure(view, slice) {
   const traces = slice.rows.map((_, row) => curve(view, slice, row));
   traces.push(...codesIn(slice).map((code) => statusMarkers(view, slice, code)));
-  const layout = {
-    yaxis: ruled(view.output.title, view.log ? "log" : "linear"),
-    yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
-  };
+  const layout = { xaxis: axisLayout(view.x), yaxis: ruled(view.output.title, view.log ? "log" : "linear") };
+  if (codesIn(slice).some(hasFailed)) addStrip(layout, slice.rows.length);
   const range = view.hold && outputRange(view, slice);
   if (range) layout.yaxis.range = view.log ? range.map(Math.log10) : range;
   if (slice.judge === view.output) {
@@ -204,7 +209,7 @@ function mapFigure(view, slice) {
   const traces = layers.map((layer) => ({ type: "heatmap", x, y, hoverongaps: false, ...layer }));
   if (slice.judge && view.x.numeric && view.second.numeric) traces.push(...thresholdContour(view, slice));
   else if (slice.judge) traces.push(ringsBelow(slice, ([row, column]) => [x[column], y[row]]));
-  return { traces, layout: { yaxis: axisLayout(view.second) } };
+  return { traces, layout: { xaxis: axisLayout(view.x), yaxis: axisLayout(view.second) } };
 }
 
 function figureOf(view, slice) {
@@ -214,7 +219,6 @@ function figureOf(view, slice) {
     data: traces.filter((trace) => trace.x.length > 0),
     layout: {
       ...layout,
-      xaxis: axisLayout(view.x),
       font: { family: "system-ui, sans-serif", size: 13, color: "#1b1b1b" },
       margin: { t: 40, r: 20, b: 50, l: 60 },
       showlegend: true,
