@@ -11,7 +11,6 @@ import xarray as xr
 import drainsweep as dsw
 from drainsweep._explore import thinning
 from helpers import close, solved
-from test_report import open_page  # noqa: F401
 
 PIPE = {"head_end": 1, "resistance": "1 day/m", "manning_n": 0.015, "q_m": "7 mm/day"}
 
@@ -109,7 +108,7 @@ def test_bad_options_name_their_cause(tmp_path, monkeypatch, options, cause):
 
 
 @pytest.mark.slow
-def test_a_slider_moves_the_values_under_the_pointer(open_page, tmp_path):  # noqa: F811
+def test_a_slider_moves_the_values_under_the_pointer(open_page, tmp_path):
     axes = {"zeta": np.geomspace(1, 300, 20), "A": np.geomspace(0.05, 10, 16), "V_tr": [0, 0.02, 0.3]}
     result = solved("drain", "full", **axes, E=[8, 12, 20], q_m=[1e-7, 5e-7], resistance=4e4, head_end=1.1)
     page = open_page(dsw.explore(result, tmp_path / "a.html", units="us"))
@@ -136,7 +135,7 @@ def test_a_slider_moves_the_values_under_the_pointer(open_page, tmp_path):  # no
 
 
 @pytest.mark.slow
-def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):  # noqa: F811
+def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):
     name, words = "</script><img src=x onerror=alert(1)>", "<b>%{x}</b> &amp; $a$"
     spacing = xr.DataArray([10, 12.5, 12.5], {"site": [name, "7", "7"]})
     result = solved("pipe", diameter=0.1, length=200, E=spacing, **PIPE)
@@ -151,7 +150,7 @@ def test_users_text_stays_text_in_ukrainian(open_page, tmp_path):  # noqa: F811
 
 
 @pytest.mark.slow
-def test_a_single_case_is_read_out(open_page, tmp_path):  # noqa: F811
+def test_a_single_case_is_read_out(open_page, tmp_path):
     result = solved("transit_limit", zeta=20, A=0.5)
     page = open_page(dsw.explore(result, tmp_path / "a.html"))
     assert f"{float(result.V_tr_max):.6g}" in page.inner_text("#readout")
