@@ -15,6 +15,7 @@ _BUILT_DESCRIPTIONS = (
     mark("mean {what} over {over}"),
     mark("effective share over {over}"),
     mark("gravest status over {over}"),
+    mark("row in the table of each {over}"),
     mark("target {what}"),
     mark("{what}, as given"),
 )
