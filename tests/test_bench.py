@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from drainsweep._bench import measure
-from drainsweep._bench.cases import CASES, OURS
+from drainsweep._bench.cases import CASES
+from drainsweep._bench.problems import OURS
 from helpers import cli, stored
 
 

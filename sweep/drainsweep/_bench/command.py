@@ -12,8 +12,9 @@ from .._errors import listed, unknown
 from .._storage.destination import check_destination
 from .._storage.save import save
 from . import results
-from .cases import CASES, OURS, SIZES
+from .cases import CASES
 from .measure import Figures, measure
+from .problems import OURS, SIZES
 
 
 def bench_and_tell(cases: Sequence[str], size: str, peers: Sequence[str], out: Path) -> xr.Dataset:

@@ -17,7 +17,8 @@ from typing import Any, TypeVar
 import numpy as np
 import psutil
 
-from .cases import CASES, OURS, SIZES, Answer, Arrays, Case, Solver, shape_of, thinned
+from .cases import CASES
+from .problems import OURS, SIZES, Answer, Arrays, Case, Solver, shape_of, thinned
 
 T = TypeVar("T")
 _ROUNDS = {"full": (6, 0.7), "quick": (3, 0.25), "tiny": (1, 0.0)}  # and seconds in each; the best run counts

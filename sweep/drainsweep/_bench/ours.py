@@ -16,7 +16,7 @@ from drainkernels.hydraulics.transit_paper import transit_limit_iterations
 from .._engine.sweep import sweep
 from .._errors import InputWarning
 from .._sensitivity import study
-from .cases import Answer, Arrays, Solver, shape_of, thinned
+from .problems import Answer, Arrays, Solver, shape_of, thinned
 from .references import SPREADS
 
 _COUNTERS = {"eq19": transit_limit_iterations, "drain_full": full_iterations}

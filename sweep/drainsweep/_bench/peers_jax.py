@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from . import formulas
-from .cases import Answer, Arrays, Solver
 from .peers_numpy import in_blocks
+from .problems import Answer, Arrays, Solver
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_platforms", "cpu")

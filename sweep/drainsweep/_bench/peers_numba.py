@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from . import formulas
-from .cases import Answer, Arrays, Solver, shape_of
+from .problems import Answer, Arrays, Solver, shape_of
 
 _FLAGS = {"fastmath": True, "error_model": "numpy"}
 _drain, _guess, _step = (

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._memory import reuse_freed_blocks
 from . import formulas
-from .cases import Answer, Arrays, Solver, shape_of
+from .problems import Answer, Arrays, Solver, shape_of
 
 BLOCK = 2**16  # points: the fastest power of two where the docs' figures were measured
 

@@ -12,8 +12,8 @@ from scipy.integrate import solve_bvp
 from scipy.optimize import brentq, elementwise
 
 from . import formulas
-from .cases import Answer, Arrays, Solver, shape_of
 from .peers_numpy import in_blocks
+from .problems import Answer, Arrays, Solver, shape_of
 from .references import SPREADS
 
 Point = Callable[..., tuple[float, ...]]  # returns the outputs, then the iterations

@@ -16,8 +16,9 @@ import xarray as xr
 from .._charts.sheet import COLOURS, STYLE, Sheet
 from .._errors import readable_size
 from .._terminal import aligned
-from .cases import CASES, OURS
+from .cases import CASES
 from .measure import Figures
+from .problems import OURS
 
 _PACKAGES = ("drainsweep", "numba", "numpy", "scipy", "dask", "numexpr", "jax", "diffrax", "xyzpy", "SALib")
 _COLUMNS = {
