@@ -1,11 +1,15 @@
 """The papers' formulas as the peers compute them. `xp` is NumPy, jax.numpy or anything with a `cbrt`."""
 
-from typing import Any
+from types import ModuleType
+from typing import Any, TypeAlias
+
+Maths: TypeAlias = ModuleType
+Values: TypeAlias = Any  # floats, or arrays of NumPy or JAX
 
 TOLERANCE = 1e-7  # of a Newton step: what is left after it is about its square
 
 
-def drain(xp: Any, zeta: Any, A: Any, V_tr: Any) -> tuple[Any, Any, Any]:
+def drain(xp: Maths, zeta: Values, A: Values, V_tr: Values) -> tuple[Values, Values, Values]:
     """V_inf, V_end and z_start."""
     x_k, cube = 0.5 / A, V_tr * V_tr * V_tr
     W = xp.cbrt(3 * x_k / zeta + cube)
@@ -14,15 +18,18 @@ def drain(xp: Any, zeta: Any, A: Any, V_tr: Any) -> tuple[Any, Any, Any]:
     return W, 0.5 * span * inverse_b * (1 + inverse_b), inverse_b * inverse_b * inverse_b
 
 
-def limit_guess(xp: Any, zeta: Any, x_k: Any) -> Any:
+def limit_guess(xp: Maths, zeta: Values, x_k: Values) -> Values:
     """The same first guess as the kernel's."""
-    inverse_b = 1 / (1 + 0.5 * x_k / xp.cbrt(3 * x_k / zeta))
-    V = 0.5 * x_k * inverse_b * (1 + inverse_b)
-    t = zeta * V * V * V
-    return V / xp.sqrt(xp.sqrt(xp.sqrt(1 + t * (6.2 + 0.96 * t))))
+    W = xp.cbrt(3 * x_k / zeta)
+    y = W / (W + 0.5 * x_k)
+    s = 1 - y * y
+    t = x_k * s * s
+    fitted = t * (25.74 + s * (84.2 * s - 67.86) + t * (16.67 + y * (7.657 + 30.13 * y)))
+    s = s / xp.sqrt(xp.sqrt(xp.sqrt(1 - 2.087 * s * s * s + fitted)))
+    return W * s * (1 + 0.42 * s * s * s)
 
 
-def limit_residual(xp: Any, V: Any, zeta: Any, x_k: Any) -> Any:
+def limit_residual(xp: Maths, V: Values, zeta: Values, x_k: Values) -> Values:
     """Eq. 19, left side minus right side."""
     cube = V * V * V
     delta, W = zeta * cube / 3, xp.cbrt(3 * x_k / zeta + cube)
@@ -30,7 +37,7 @@ def limit_residual(xp: Any, V: Any, zeta: Any, x_k: Any) -> Any:
     return V - W * (1 / (a * a) - 1 / (b * b))
 
 
-def limit_step(xp: Any, V: Any, zeta: Any, x_k: Any, W3_no_transit: Any) -> Any:
+def limit_step(xp: Maths, V: Values, zeta: Values, x_k: Values, W3_no_transit: Values) -> Values:
     """Newton's step on eq. 19, with its exact slope."""
     square = V * V
     cube, delta_slope = square * V, zeta * square
@@ -43,7 +50,7 @@ def limit_step(xp: Any, V: Any, zeta: Any, x_k: Any, W3_no_transit: Any) -> Any:
     return (V - right) / slope
 
 
-def start_head_guess(xp: Any, zeta: Any, A: Any) -> Any:
+def start_head_guess(xp: Maths, zeta: Values, A: Values) -> Values:
     """The kernel's first guess of the exact z_start, without transit."""
     x_k = 0.5 / A
     cubed = zeta * x_k * x_k / 3
@@ -53,8 +60,14 @@ def start_head_guess(xp: Any, zeta: Any, A: Any) -> Any:
 
 
 def pipe_margin(
-    xp: Any, diameter: Any, length: Any, head_end: Any, resistance: Any, friction_factor: Any, load: Any
-) -> Any:
+    xp: Maths,
+    diameter: Values,
+    length: Values,
+    head_end: Values,
+    resistance: Values,
+    friction_factor: Values,
+    load: Values,
+) -> Values:
     """By `paper`, without transit; `load` is q_m times E."""
     zeta = friction_factor * length / diameter
     x_k = length * xp.sqrt(head_end / 9.81) / (0.25 * xp.pi * diameter * diameter * resistance)

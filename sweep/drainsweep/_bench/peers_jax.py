@@ -1,14 +1,13 @@
 """JAX, and diffrax under `vmap`, in float64 on the CPU."""
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from . import formulas
+from .formulas import Values
 from .peers_numpy import in_blocks
-from .problems import Answer, Arrays, Solver
+from .problems import Answer, Arrays, Floats, Solver
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_platforms", "cpu")
@@ -26,10 +25,10 @@ def drain(_threads: int) -> Solver:
 
 
 def transit_limit(threads: int) -> Solver:
-    def newton(zeta: Any, A: Any) -> Any:
+    def newton(zeta: Values, A: Values) -> Values:
         x_k = 0.5 / A
 
-        def advance(state: Any) -> Any:
+        def advance(state: Values) -> Values:
             V = state[0] - formulas.limit_step(jnp, state[0], zeta, x_k, 3 * x_k / zeta)
             return V, jnp.abs(state[0] / V - 1).max(), state[2] + 1
 
@@ -40,8 +39,39 @@ def transit_limit(threads: int) -> Solver:
 
     compiled = jax.jit(newton)
 
-    def block(zeta: Any, A: Any) -> Answer:
+    def block(zeta: Values, A: Values) -> Answer:
         V, _, count = compiled(zeta, A)
+        return Answer((np.asarray(V),), int(count))
+
+    return in_blocks(threads, 1, block, 2**17)
+
+
+def bracketed_limit(threads: int) -> Solver:
+    """Newton's method with JAX's own derivative, and bisection where a step would leave the bracket."""
+
+    def newton(zeta: Values, A: Values) -> Values:
+        x_k = jnp.broadcast_to(0.5 / A, (zeta * A).shape)
+
+        def advance(state: Values) -> Values:
+            V, low, high, _, count = state
+            value, slope = jax.jvp(
+                lambda V: formulas.limit_residual(jnp, V, zeta, x_k), (V,), (jnp.ones_like(V),)
+            )
+            low, high = jnp.where(value < 0, V, low), jnp.where(value < 0, high, V)
+            trial = V - value / slope
+            change = jnp.abs(trial / V - 1)
+            usable = ((trial >= low) & (trial <= high)) | (change < formulas.TOLERANCE)
+            return jnp.where(usable, trial, 0.5 * (low + high)), low, high, change.max(), count + 1
+
+        start = (0 * x_k, 0 * x_k, x_k, jnp.inf, 0)
+        return jax.lax.while_loop(
+            lambda state: (state[3] > formulas.TOLERANCE) & (state[4] < 99), advance, start
+        )
+
+    compiled = jax.jit(newton)
+
+    def block(zeta: Floats, A: Floats) -> Answer:
+        V, *_, count = compiled(zeta, A)
         return Answer((np.asarray(V),), int(count))
 
     return in_blocks(threads, 1, block, 2**17)
@@ -51,13 +81,13 @@ def drain_diffrax(threads: int) -> Solver:
     """Shooting with Dopri8, and the kernel's own first guess and Newton's method on z^(−1/3)."""
     import diffrax
 
-    def slopes(_: Any, y: Any, k: Any) -> Any:
+    def slopes(_: Values, y: Values, k: Values) -> Values:
         V, z, dV, dz = y
         V = jnp.minimum(V, 3.0)  # an overshoot must not reach the pole; solutions have V below 1
         return z, (2 * z + k * V) * V, dz, 2 * (z + k * V) * dV + 2 * V * dz
 
-    def solve(zeta: Any, A: Any, V_tr: Any) -> Any:
-        def advance(state: Any) -> Any:
+    def solve(zeta: Values, A: Values, V_tr: Values) -> Values:
+        def advance(state: Values) -> Values:
             z_start = state[0]
             path = diffrax.diffeqsolve(
                 diffrax.ODETerm(slopes), diffrax.Dopri8(), 0.0, 0.5 / A, None,
@@ -74,7 +104,7 @@ def drain_diffrax(threads: int) -> Solver:
 
     compiled = jax.jit(jax.vmap(solve))
 
-    def block(*inputs: Any) -> Answer:
+    def block(*inputs: Values) -> Answer:
         size = len(inputs[0])
         z_start, V_end, _, count = map(
             np.asarray, compiled(*(np.resize(values, _BATCH) for values in inputs))

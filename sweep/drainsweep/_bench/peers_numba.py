@@ -1,12 +1,12 @@
 """Plain Numba: scalar code in a parallel loop, with fast maths."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numba
 import numpy as np
 
 from . import formulas
-from .problems import Answer, Arrays, Solver, shape_of
+from .problems import Answer, Arrays, Floats, Solver, fresh, shape_of
 
 _FLAGS = {"fastmath": True, "error_model": "numpy"}
 _drain, _guess, _step = (
@@ -16,13 +16,13 @@ _drain, _guess, _step = (
 _TOLERANCE = formulas.TOLERANCE
 
 
-def _drain_rows(zeta: Any, A: Any, V_tr: Any, V_inf: Any, V_end: Any, z_start: Any) -> None:
+def _drain_rows(zeta: Floats, A: Floats, V_tr: Floats, V_inf: Floats, V_end: Floats, z_start: Floats) -> None:
     for i in numba.prange(V_inf.shape[0]):
         for j in range(V_inf.shape[1]):
             V_inf[i, j], V_end[i, j], z_start[i, j] = _drain(np, zeta[i, j], A[i, j], V_tr[i, j])
 
 
-def _limit_rows(zeta: Any, A: Any, root: Any) -> int:
+def _limit_rows(zeta: Floats, A: Floats, root: Floats) -> int:
     steps = 0
     for i in numba.prange(root.shape[0]):
         for j in range(root.shape[1]):
@@ -38,14 +38,14 @@ def _limit_rows(zeta: Any, A: Any, root: Any) -> int:
     return steps
 
 
-def _parallel(threads: int, loop: Any, outputs: int) -> Solver:
+def _parallel(threads: int, loop: Callable[..., int | None], outputs: int) -> Solver:
     numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
     compiled = numba.njit(parallel=True, **_FLAGS)(loop)
 
     def solve(inputs: Arrays) -> Answer:
         shape = shape_of(inputs)
         rows = shape if len(shape) == 2 else (threads, -1) if shape[0] % threads == 0 else (-1, 1)
-        results = tuple(np.empty(shape) for _ in range(outputs))
+        results = tuple(fresh(shape) for _ in range(outputs))
         arrays = (*(np.broadcast_to(values, shape) for values in inputs.values()), *results)
         steps = compiled(*(array.reshape(rows) for array in arrays))
         return Answer(results, steps / results[0].size if steps else np.nan)

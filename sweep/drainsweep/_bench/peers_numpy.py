@@ -2,15 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 
-from .._memory import reuse_freed_blocks
+from .._memory import aligned_empty, reuse_freed_blocks
 from . import formulas
-from .problems import Answer, Arrays, Solver, shape_of
+from .problems import Answer, Arrays, Floats, Solver, fresh, shape_of
 
 BLOCK = 2**16  # points: the fastest power of two where the docs' figures were measured
 
@@ -22,10 +21,10 @@ def in_blocks(threads: int, outputs: int, function: Callable[..., Answer], block
 
     def solve(inputs: Arrays) -> Answer:
         shape = shape_of(inputs)
-        results = tuple(np.empty(shape) for _ in range(outputs))
+        results = tuple(fresh(shape) for _ in range(outputs))
         rows = max(1, min(block // math.prod(shape[1:]), math.ceil(shape[0] / threads)))
 
-        def work(starts: Any) -> list[float]:
+        def work(starts: Iterable[int]) -> list[float]:
             counts = []
             for start in starts:
                 part = slice(start, start + rows)
@@ -51,10 +50,11 @@ def _filling(outputs: int) -> Callable[[int], Solver]:
 
         def solve(inputs: Arrays) -> Answer:
             points = math.prod(shape_of(inputs))
-            arrays: list[Any] = [*(np.empty(points) for _ in range(outputs)), np.empty(points, np.uint8)]
+            results = tuple(fresh((points,)) for _ in range(outputs))
+            arrays = [*results, aligned_empty((points,), np.dtype(np.uint8))]
             shares = zip(*(np.array_split(array, threads) for array in arrays), strict=True)
             list(pool.map(lambda parts: [part.fill(1) for part in parts], shares))
-            return Answer(tuple(arrays))
+            return Answer(results)
 
         return solve
 
@@ -68,7 +68,7 @@ def drain(threads: int) -> Solver:
     return in_blocks(threads, 3, lambda *inputs: Answer(formulas.drain(np, *inputs)))
 
 
-def _newton(zeta: Any, A: Any) -> Answer:
+def _newton(zeta: Floats, A: Floats) -> Answer:
     x_k = 0.5 / A
     V, W3 = formulas.limit_guess(np, zeta, x_k), 3 * x_k / zeta
     for count in range(1, 50):  # noqa: B007
@@ -83,7 +83,7 @@ def transit_limit(threads: int) -> Solver:
     return in_blocks(threads, 1, _newton)
 
 
-def _numexpr() -> Callable[..., Any]:
+def _numexpr() -> Callable[..., Floats]:
     """One thread for each block: its temporaries then stay in the cache too."""
     import numexpr
 
@@ -94,7 +94,7 @@ def _numexpr() -> Callable[..., Any]:
 def drain_numexpr(threads: int) -> Solver:
     evaluate = _numexpr()
 
-    def block(zeta: Any, A: Any, V_tr: Any) -> Answer:
+    def block(zeta: Floats, A: Floats, V_tr: Floats) -> Answer:
         # numexpr has no cube root, and its power is slower than NumPy's cbrt.
         W = np.cbrt(evaluate("1.5 / (zeta * A) + V_tr**3", zeta=zeta, A=A, V_tr=V_tr))
         span = evaluate("0.25 / A + zeta * V_tr**3 * (1 / 6)", zeta=zeta, A=A, V_tr=V_tr)
@@ -107,7 +107,7 @@ def drain_numexpr(threads: int) -> Solver:
 def transit_limit_numexpr(threads: int) -> Solver:
     evaluate = _numexpr()
 
-    def block(zeta: Any, A: Any) -> Answer:
+    def block(zeta: Floats, A: Floats) -> Answer:
         names = {"zeta": zeta, "x_k": 0.5 / A, "W3": 1.5 / (zeta * A)}
         V = names["V"] = formulas.limit_guess(np, zeta, 0.5 / A)
         for count in range(1, 50):  # noqa: B007

@@ -12,15 +12,16 @@ from scipy.integrate import solve_bvp
 from scipy.optimize import brentq, elementwise
 
 from . import formulas
+from .formulas import Values
 from .peers_numpy import in_blocks
-from .problems import Answer, Arrays, Solver, shape_of
+from .problems import Answer, Arrays, Floats, Solver, shape_of
 from .references import SPREADS
 
 Point = Callable[..., tuple[float, ...]]  # returns the outputs, then the iterations
-_BRACKET = (0.6, 1.5)  # times the first guess
+Bracket = Callable[[formulas.Maths, Values, Values], tuple[Values, Values]]
 
 
-def _in_processes(threads: int, solve_part: Callable[[Arrays], Any]) -> Solver:
+def in_processes(threads: int, solve_part: Callable[[Arrays], Floats]) -> Solver:
     """`solve_part` returns an array with a row for each point: its outputs, then its iterations."""
     pool = ProcessPoolExecutor(threads, multiprocessing.get_context("spawn"))
 
@@ -35,17 +36,25 @@ def _in_processes(threads: int, solve_part: Callable[[Arrays], Any]) -> Solver:
     return solve
 
 
-def _each_point(point: Point, inputs: Arrays) -> Any:
+def each_point(point: Point, inputs: Arrays) -> Floats:
     columns = (values.ravel().tolist() for values in np.broadcast_arrays(*inputs.values()))
     return np.array([point(*values) for values in zip(*columns, strict=True)])
 
 
-def transit_limit_find_root(threads: int) -> Solver:
-    def block(zeta: Any, A: Any) -> Answer:
-        guess = formulas.limit_guess(np, zeta, 0.5 / A)
+def _near_guess(xp: formulas.Maths, zeta: Values, x_k: Values) -> tuple[Values, Values]:
+    guess = formulas.limit_guess(xp, zeta, x_k)
+    return 0.95 * guess, 1.05 * guess
+
+
+def _as_typed(_xp: formulas.Maths, _zeta: Values, x_k: Values) -> tuple[Values, Values]:
+    return 0 * x_k, x_k
+
+
+def _find_root(bracket: Bracket, threads: int) -> Solver:
+    def block(zeta: Floats, A: Floats) -> Answer:
         found = elementwise.find_root(
             partial(formulas.limit_residual, np),
-            (_BRACKET[0] * guess, _BRACKET[1] * guess),
+            bracket(np, zeta, 0.5 / A),
             args=(zeta, 0.5 / A),
             tolerances={"xrtol": 1e-12},
         )
@@ -54,30 +63,33 @@ def transit_limit_find_root(threads: int) -> Solver:
     return in_blocks(threads, 1, block, 2**16)
 
 
-def _brentq_point(zeta: float, A: float) -> tuple[float, float]:
+def _brentq_point(bracket: Bracket, zeta: float, A: float) -> tuple[float, float]:
     x_k = 0.5 / A
-    guess = formulas.limit_guess(math, zeta, x_k)
     root, report = brentq(
         lambda V: formulas.limit_residual(math, V, zeta, x_k),
-        _BRACKET[0] * guess, _BRACKET[1] * guess, xtol=1e-300, rtol=1e-12, full_output=True,
-    )  # fmt: skip
+        *bracket(math, zeta, x_k),
+        xtol=1e-300,
+        rtol=1e-12,
+        full_output=True,
+    )
     return root, report.iterations
 
 
-def transit_limit_brentq(threads: int) -> Solver:
-    return _in_processes(threads, partial(_each_point, _brentq_point))
-
-
-def _xyzpy_part(inputs: Arrays) -> Any:
+def _xyzpy_part(bracket: Bracket, inputs: Arrays) -> Floats:
     import xyzpy
 
     axes = {name: values.ravel().tolist() for name, values in inputs.items()}
-    dataset = xyzpy.Runner(_brentq_point, ["V_tr_max", "iterations"]).run_combos(axes, verbosity=0)
-    return dataset.to_dataarray().values.reshape(2, -1).T
+    runner = xyzpy.Runner(lambda zeta, A: _brentq_point(bracket, zeta, A), ["V_tr_max", "iterations"])
+    return np.asarray(runner.run_combos(axes, verbosity=0).to_dataarray()).reshape(2, -1).T
 
 
-def transit_limit_xyzpy(threads: int) -> Solver:
-    return _in_processes(threads, _xyzpy_part)
+transit_limit_find_root = partial(_find_root, _near_guess)
+transit_limit_brentq = partial(
+    in_processes, solve_part=partial(each_point, partial(_brentq_point, _near_guess))
+)
+transit_limit_xyzpy = partial(in_processes, solve_part=partial(_xyzpy_part, _near_guess))
+bracketed_find_root = partial(_find_root, _as_typed)
+bracketed_xyzpy = partial(in_processes, solve_part=partial(_xyzpy_part, _as_typed))
 
 
 def _bvp_point(zeta: float, A: float, V_tr: float) -> tuple[float, float, float]:
@@ -99,7 +111,7 @@ def _bvp_point(zeta: float, A: float, V_tr: float) -> tuple[float, float, float]
 
 
 def drain_solve_bvp(threads: int) -> Solver:
-    return _in_processes(threads, partial(_each_point, _bvp_point))
+    return in_processes(threads, partial(each_point, _bvp_point))
 
 
 @cache
@@ -122,4 +134,4 @@ def _salib_point(*site: float) -> tuple[float, ...]:
 
 
 def sensitivity_salib(threads: int) -> Solver:
-    return _in_processes(threads, partial(_each_point, _salib_point))
+    return in_processes(threads, partial(each_point, _salib_point))
