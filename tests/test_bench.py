@@ -11,6 +11,7 @@ from drainsweep._bench.problems import OURS
 from helpers import cli, stored
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_every_installed_peer_gets_the_right_answers(name, tmp_path):
     process = cli("bench", name, "--size", "tiny", cwd=tmp_path)
@@ -18,12 +19,13 @@ def test_every_installed_peer_gets_the_right_answers(name, tmp_path):
     figures = stored(tmp_path / "results" / "bench.nc").sel(case=name)
     assert OURS in figures.solver
     assert np.isfinite(figures.ratio).all(), process.stdout
-    assert figures.worst_error.max() <= CASES[name].tolerance
+    assert figures.worst_error.max() <= CASES[name].check.tolerance
     assert (tmp_path / "results" / "bench.png").exists()
 
 
 def test_a_wrong_answer_is_not_timed(monkeypatch):
-    monkeypatch.setitem(CASES, "eq19", dataclasses.replace(CASES["eq19"], reference=lambda **_: (1.0,)))
+    wrong = dataclasses.replace(CASES["eq19"].check, reference=lambda **_: (1.0,))
+    monkeypatch.setitem(CASES, "eq19", dataclasses.replace(CASES["eq19"], check=wrong))
     session = measure._Session("eq19", "NumPy", "tiny", 1)
     session.time_round(0)
     assert np.isnan(session.finish().seconds)

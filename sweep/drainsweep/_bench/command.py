@@ -11,10 +11,14 @@ from .._charts.sheet import save_chart
 from .._errors import listed, unknown
 from .._storage.destination import check_destination
 from .._storage.save import save
-from . import results
-from .cases import CASES
+from . import peers_c, results
+from .cases import CASES, COMPILER
 from .measure import Figures, measure
 from .problems import OURS, SIZES
+
+
+def _is_present(need: str) -> bool:
+    return (peers_c.library() if need == COMPILER else find_spec(need)) is not None
 
 
 def bench_and_tell(cases: Sequence[str], size: str, peers: Sequence[str], out: Path) -> xr.Dataset:
@@ -33,7 +37,7 @@ def bench_and_tell(cases: Sequence[str], size: str, peers: Sequence[str], out: P
     absent: set[str] = set()
     for case in dict.fromkeys(cases or CASES):
         entrants = {n: e for n, e in CASES[case].entrants.items() if n == OURS or n in wanted or e.yardstick}
-        absent |= {entrant.needs for entrant in entrants.values() if not find_spec(entrant.needs)}
+        absent |= {entrant.needs for entrant in entrants.values() if not _is_present(entrant.needs)}
         present = [name for name, entrant in entrants.items() if entrant.needs not in absent]
         found |= {(case, name): figures for name, figures in measure(case, present, size, CPU_COUNT).items()}
         dataset = results.to_dataset(found, CPU_COUNT)
@@ -41,6 +45,6 @@ def bench_and_tell(cases: Sequence[str], size: str, peers: Sequence[str], out: P
     save(dataset, out / "bench.nc")
     save_chart(results.draw(dataset), out / "bench.png")
     if absent:
-        print(f"\nNot installed, so not timed: {listed(sorted(absent))}. The extra `bench` has them all.")
+        print(f"\nNot installed, so not timed: {listed(sorted(absent))}. The extra `bench` has the packages.")
     print(f"\nWrote {out / 'bench.nc'} and {out / 'bench.png'}")
     return dataset

@@ -12,13 +12,13 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import psutil
 
 from .cases import CASES
-from .problems import OURS, SIZES, Answer, Arrays, Case, Solver, shape_of, thinned
+from .problems import OURS, SIZES, Answer, Arrays, Check, Solver, shape_of, thinned
 
 T = TypeVar("T")
 _ROUNDS = {"full": (6, 0.7), "quick": (3, 0.25), "tiny": (1, 0.0)}  # and seconds in each; the best run counts
@@ -77,20 +77,20 @@ def with_peak_memory(work: Callable[[], T]) -> tuple[T, int]:
     return result, max(sizes)
 
 
-def worst_error(case: Case, inputs: Arrays, answer: Answer) -> float:
+def worst_error(check: Check, inputs: Arrays, answer: Answer) -> float:
     """Against the reference at seeded points, and infinite if any point at all has no answer."""
     shape = shape_of(inputs)
     if not all(values.shape == shape and np.isfinite(values).all() for values in answer.outputs):
         return math.inf
     points = math.prod(shape)
     errors = []
-    for flat in np.random.default_rng(0).choice(points, min(case.checked, points // 2 + 1), replace=False):
+    for flat in np.random.default_rng(0).choice(points, min(check.points, points // 2 + 1), replace=False):
         at = np.unravel_index(flat, shape)
         expected = np.array(
-            case.reference(**{n: float(np.broadcast_to(v, shape)[at]) for n, v in inputs.items()})
+            check.reference(**{n: float(np.broadcast_to(v, shape)[at]) for n, v in inputs.items()})
         )
         found = np.array([values[at] for values in answer.outputs])
-        errors.append(np.abs((found - expected) / (1 if case.absolute else expected)).max())
+        errors.append(np.abs((found - expected) / (1 if check.absolute else expected)).max())
     return float(max(errors))
 
 
@@ -120,8 +120,8 @@ class _Session:
         answer, self.figures.peak_memory = with_peak_memory(partial(solver, inputs))
         self.figures.iterations = answer.iterations
         if not entrant.yardstick:
-            self.figures.worst_error = worst_error(case, inputs, answer)
-            if not self.figures.worst_error <= case.tolerance:
+            self.figures.worst_error = worst_error(case.check, inputs, answer)
+            if not self.figures.worst_error <= case.check.tolerance:
                 return
         self.runs[self.main] = partial(solver, inputs)
         if name == OURS:
@@ -153,8 +153,8 @@ class _Session:
 _sessions: list[_Session] = []
 
 
-def _begin(*arguments: Any) -> None:
-    _sessions.append(_Session(*arguments))
+def _begin(case_name: str, name: str, size: str, threads: int) -> None:
+    _sessions.append(_Session(case_name, name, size, threads))
 
 
 def _time_round(budget: float) -> None:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._memory import aligned_empty
+
 Floats = NDArray[np.float64]
 Arrays = dict[str, Floats]
 OURS = "drainsweep"
@@ -37,20 +39,30 @@ class Entrant:
 
 
 @dataclass(frozen=True)
-class Case:
-    """`tolerance` is relative, or with `absolute` not; `checked` points are held against the reference."""
+class Check:
+    """Answers meet the reference at so many `points`. `tolerance` is relative, unless `absolute`."""
 
+    reference: Callable[..., tuple[float, ...]]
+    tolerance: float
+    points: int
+    absolute: bool = False
+
+
+@dataclass(frozen=True)
+class Case:
     title: str
     points: int
     inputs: Callable[[int], Arrays]
-    reference: Callable[..., tuple[float, ...]]
-    tolerance: float
-    checked: int
+    check: Check
     entrants: Mapping[str, Entrant]
-    absolute: bool = False
 
     def points_at(self, size: str) -> int:
         return max(int(self.points * SIZES[size]), min(self.points // 2500, 64))
+
+
+def fresh(shape: tuple[int, ...]) -> Floats:
+    """An array for a peer's answers, on huge pages like drainsweep's own."""
+    return aligned_empty(shape, np.dtype(np.float64))
 
 
 def shape_of(inputs: Arrays) -> tuple[int, ...]:

@@ -5,13 +5,16 @@ import platform
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numba
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+
+from drainkernels.simd.machine import processor
 
 from .._charts.sheet import COLOURS, STYLE, Sheet
 from .._errors import readable_size
@@ -36,8 +39,9 @@ def machine(threads: int) -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
-    _, target, features = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
-    return f"{name} ({target}{', AVX-512' * ('+avx512f' in features)}), {threads} threads"
+    _, target, features = processor()
+    vectors = ", AVX-512" if "+avx512f" in features else ""
+    return f"{name} ({target}{vectors}), {threads} threads"
 
 
 def to_dataset(found: Mapping[tuple[str, str], Figures], threads: int) -> xr.Dataset:
@@ -71,13 +75,9 @@ def to_dataset(found: Mapping[tuple[str, str], Figures], threads: int) -> xr.Dat
 
 
 def _short(value: float) -> str:
-    return (
-        "-"
-        if math.isnan(value)
-        else f"{value:,.0f}"
-        if 100 <= value < 1e5
-        else f"{value:.3g}".replace("e+0", "e")
-    )
+    if math.isnan(value):
+        return "-"
+    return f"{value:,.0f}" if 100 <= value < 1e5 else f"{value:.3g}".replace("e+0", "e")
 
 
 def table(dataset: xr.Dataset, case: str) -> str:
@@ -89,16 +89,18 @@ def table(dataset: xr.Dataset, case: str) -> str:
             if not value.ndim
         }
         if not math.isnan(row["points"]):
-            rows.append([
-                solver,
-                f"{row['points']:,.0f}",
-                "WRONG" if math.isnan(row["seconds"]) else _short(row["points_per_second"]),
-                _short(row["ratio"]),
-                "-" if math.isnan(row["worst_error"]) else f"{row['worst_error']:.0e}",
-                _short(row["iterations"]),
-                f"{row['compile_seconds']:.1f} s",
-                readable_size(row["peak_memory"]),
-            ])  # fmt: skip
+            rows.append(
+                [
+                    solver,
+                    f"{row['points']:,.0f}",
+                    "WRONG" if math.isnan(row["seconds"]) else _short(row["points_per_second"]),
+                    _short(row["ratio"]),
+                    "-" if math.isnan(row["worst_error"]) else f"{row['worst_error']:.0e}",
+                    _short(row["iterations"]),
+                    f"{row['compile_seconds']:.1f} s",
+                    readable_size(row["peak_memory"]),
+                ]
+            )
     lines = [f"{case}: {CASES[case].title}", aligned(rows)]
     for dim in ("size", "threads"):
         speeds = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
@@ -112,47 +114,50 @@ def table(dataset: xr.Dataset, case: str) -> str:
 
 def draw(dataset: xr.Dataset) -> Sheet:
     """Every entrant's speed on the left, and drainsweep's scaling on the right."""
-    speeds = dataset["points_per_second"]
     rows: list[tuple[str, str | None]] = []
     for case in dataset["case"].values:
-        ranked = speeds.sel(case=case).dropna("solver")
+        ranked = dataset["points_per_second"].sel(case=case).dropna("solver")
         rows += [(case, None), *((case, name) for name in ranked.sortby(-ranked)["solver"].values)]
     with matplotlib.rc_context(STYLE):
         sheet = Sheet((12, max(7, 1.3 + 0.21 * len(rows))), layout="constrained")
         panels = sheet.subplot_mosaic([["all", "size"], ["all", "threads"]], width_ratios=[3, 2])
-        axes = panels["all"]
-        for place, (case, solver) in enumerate(rows):
-            if solver:
-                one = dataset.sel(case=case, solver=solver)
-                speed, ratio = float(one["points_per_second"]), float(one["ratio"])
-                colour = (
-                    COLOURS[1]
-                    if solver == OURS
-                    else "0.85"
-                    if CASES[case].entrants[solver].yardstick
-                    else "0.55"
-                )
-                axes.barh(place, speed, color=colour)
-                axes.text(
-                    speed * 1.15, place, "" if solver == OURS else f"{_short(ratio)}×", va="center", size=8
-                )
-        axes.set_yticks(range(len(rows)), [solver or CASES[case].title for case, solver in rows], size=8)
-        for label, (_, solver) in zip(axes.get_yticklabels(), rows, strict=True):
-            label.set_fontweight("normal" if solver else "bold")
-        axes.set(xscale="log", ylim=(len(rows), -1), xlim=(float(speeds.min()) / 3, float(speeds.max()) * 30))
-        axes.set_xlabel("Points per second, and drainsweep's speed as a multiple of it")
-        for dim, words in (("size", "Points in the sweep"), ("threads", "Threads")):
-            for case, marker, colour in zip(dataset["case"].values, "osD^vP", COLOURS, strict=False):
-                line = dataset[f"speed_by_{dim}"].sel(case=case).dropna(dim)
-                line = line / line[0] if dim == "threads" and line.size else line
-                panels[dim].plot(line[dim], line, marker=marker, color=colour, label=case)
-            panels[dim].set(
-                xlabel=words, ylabel="Points per second" if dim == "size" else "Speed over one thread"
-            )
-            panels[dim].grid(color="0.85")
-        if dataset.sizes["size"]:
-            panels["size"].set(xscale="log", yscale="log")
-        panels["threads"].set_xticks(dataset["threads"].values)
-        panels["threads"].legend(fontsize=8)
+        _draw_bars(panels["all"], dataset, rows)
+        _draw_scaling(panels["size"], panels["threads"], dataset)
         sheet.suptitle(dataset.attrs["machine"], size=10, parse_math=False)
     return sheet
+
+
+def _draw_bars(axes: Axes, dataset: xr.Dataset, rows: list[tuple[str, str | None]]) -> None:
+    """A row without a solver is a case's heading."""
+    for place, (case, solver) in enumerate(rows):
+        if solver is None:
+            continue
+        one = dataset.sel(case=case, solver=solver)
+        speed = float(one["points_per_second"])
+        if solver == OURS:
+            axes.barh(place, speed, color=COLOURS[1])
+        else:
+            axes.barh(place, speed, color="0.85" if CASES[case].entrants[solver].yardstick else "0.55")
+            axes.text(speed * 1.15, place, f"{_short(float(one['ratio']))}×", va="center", size=8)
+    axes.set_yticks(range(len(rows)), [solver or CASES[case].title for case, solver in rows], size=8)
+    for label, (_, solver) in zip(axes.get_yticklabels(), rows, strict=True):
+        label.set_fontweight("normal" if solver else "bold")
+    speeds = dataset["points_per_second"]
+    axes.set(xscale="log", ylim=(len(rows), -1), xlim=(float(speeds.min()) / 3, float(speeds.max()) * 30))
+    axes.set_xlabel("Points per second, and drainsweep's speed as a multiple of it")
+
+
+def _draw_scaling(by_size: Axes, by_threads: Axes, dataset: xr.Dataset) -> None:
+    for case, marker, colour in zip(dataset["case"].values, cycle("osD^vP*X<>"), cycle(COLOURS)):
+        style: dict[str, Any] = {"marker": marker, "color": colour, "label": case}
+        sizes = dataset["speed_by_size"].sel(case=case).dropna("size")
+        threads = dataset["speed_by_threads"].sel(case=case).dropna("threads")
+        by_size.plot(sizes["size"], sizes, **style)
+        by_threads.plot(threads["threads"], threads.values / threads.values[:1], **style)
+    by_size.set(xlabel="Points in the sweep", ylabel="Points per second")
+    if dataset.sizes["size"]:
+        by_size.set(xscale="log", yscale="log")
+    by_threads.set(xlabel="Threads", ylabel="Speed over one thread", xticks=dataset["threads"].values)
+    by_threads.legend(fontsize=8)
+    for axes in (by_size, by_threads):
+        axes.grid(color="0.85")
