@@ -12,7 +12,7 @@ from .._models.stages import Stage, in_order, stage
 from .._quantities import Quantity
 from .cycles import Reads, reached_from, untangle
 from .definitions import Formula, read_formulas
-from .names import check_all_known, check_all_read, check_clashes, check_target_name
+from .names import check_all_read, check_names
 from .quantities import formula_quantity, input_quantity, supplied_quantity
 
 
@@ -31,33 +31,30 @@ def with_formulas(
             raise InputError(f"the model {model.name} is empty: give it formulas, like {{'y': '2 * x'}}.")
         return model
     unknown = solve_for if isinstance(solve_for, str) else None
-    if unknown in formulas:
-        raise InputError(f"solve_for is {unknown}, so it cannot have a formula. Leave one of them out.")
-    values = dict(given) if unknown is None else {unknown: between, **given}
-    present = {*values, *formulas} & set(model.inputs)
-    computed = set(model.outputs) - set(model.inputs)
-    check_clashes(model, formulas, given, computed)
-    check_target_name(formulas, target)
-    check_all_known(formulas, {*model.inputs, *computed, *formulas, *values}, given)
+    check_names(model, formulas, given, unknown, target)
 
+    values = dict(given) if unknown is None else {unknown: between, **given}
     read = dict.fromkeys(name for formula in formulas.values() for name in formula.reads)
-    inputs = [name for name in read if name not in {*model.inputs, *computed, *formulas}]
-    model = _making_room(model, {*inputs, *formulas} - set(model.inputs))
-    model_reads = _model_reads(model, present)
+    inputs = [name for name in read if name not in {*model.inputs, *model.outputs, *formulas}]
     quantities = {name: input_quantity(name, values[name]) for name in inputs}
     quantities |= {name: _quantity(model, formula, given, target) for name, formula in formulas.items()}
-    joined = _sharing_stand_ins(model, formulas, present, reached_from(read, model_reads))
-    joined = replace(
-        joined,
-        optional=(*joined.optional, *inputs),
+
+    present = {*values, *formulas} & set(model.inputs)
+    supplied = tuple(name for name in formulas if name in model.inputs)
+    model = _making_room(model, quantities.keys() - supplied)
+    model_reads = _model_reads(model, present)
+    model = _sharing_stand_ins(model, formulas, present, reached_from(read, model_reads))
+    model = replace(
+        model,
+        optional=(*model.optional, *inputs),
         outputs=tuple(dict.fromkeys([*model.outputs, *formulas])),
         quantities={**model.quantities, **quantities},
-        supplied=tuple(name for name in formulas if name in model.inputs),
+        supplied=supplied,
         formulas={name: formula.written for name, formula in formulas.items()},
     )
-    joined = _with_stages(joined, formulas, model_reads)
-    check_all_read(joined, given, unknown)
-    return joined
+    model = _with_stages(model, formulas, model_reads)
+    check_all_read(model, given, unknown)
+    return model
 
 
 def _making_room(model: Model, names: Set[str]) -> Model:

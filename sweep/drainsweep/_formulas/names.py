@@ -22,10 +22,24 @@ _OPTIONS = (
 )
 
 
-def check_clashes(
-    model: Model, formulas: Mapping[str, Formula], given: Mapping[str, object], computed: Set[str]
+def check_names(
+    model: Model,
+    formulas: Mapping[str, Formula],
+    given: Mapping[str, object],
+    unknown: str | None,
+    target: object,
 ) -> None:
-    """`computed` has what the model works out, and never takes."""
+    """Every name that is read has one meaning."""
+    if unknown in formulas:
+        raise InputError(f"solve_for is {unknown}, so it cannot have a formula. Leave one of them out.")
+    _check_clashes(model, formulas, given)
+    _check_target_name(formulas, target)
+    sought = [] if unknown is None else [unknown]
+    _check_all_known(formulas, {*model.inputs, *model.outputs, *formulas, *given, *sought}, given)
+
+
+def _check_clashes(model: Model, formulas: Mapping[str, Formula], given: Mapping[str, object]) -> None:
+    computed = set(model.outputs) - set(model.inputs)
     for name in formulas:
         if name in computed:
             raise InputError(
@@ -41,7 +55,7 @@ def check_clashes(
             raise InputError(f"the model {model.name} works out its own {name}. Rename the input.")
 
 
-def check_all_known(formulas: Mapping[str, Formula], known: Set[str], given: Collection[str]) -> None:
+def _check_all_known(formulas: Mapping[str, Formula], known: Set[str], given: Collection[str]) -> None:
     read = {name for formula in formulas.values() for name in formula.reads}
     for formula in formulas.values():
         for name in formula.reads:
@@ -56,7 +70,7 @@ def check_all_known(formulas: Mapping[str, Formula], known: Set[str], given: Col
                 raise MissingInput(str(error))
 
 
-def check_target_name(formulas: Mapping[str, Formula], target: object) -> None:
+def _check_target_name(formulas: Mapping[str, Formula], target: object) -> None:
     taken = {*formulas, *(name for formula in formulas.values() for name in formula.reads)}
     for output in target if isinstance(target, Mapping) else ():
         if f"{output}_target" in taken:

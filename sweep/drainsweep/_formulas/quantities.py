@@ -1,10 +1,7 @@
 """Records for the quantities that formulas bring: their own, and their inputs."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -13,9 +10,6 @@ from .._errors import InputError, about, quoted, warn
 from .._inputs import Input, Measured, is_data_array
 from .._quantities import FINITE, QUANTITIES, Quantity
 from .definitions import Formula
-
-if TYPE_CHECKING:
-    import pint
 
 _MONEY = re.compile(r"(?:[A-Z]{3}|[$€£₴¥]|грн)\s*(?:/\s*(.+))?")
 
@@ -38,7 +32,7 @@ def stored_unit(value: object) -> str:
     if unit := _units.si_unit(written):
         return unit
     money = _MONEY.fullmatch(written)
-    if (money and _is_si(money[1] or "")) or isinstance(value, Input) or _pint_in(value) is not None:
+    if (money and _is_si(money[1] or "")) or isinstance(value, Input) or _pint_unit(value):
         return written
     if not is_data_array(value):
         raise InputError(
@@ -49,9 +43,9 @@ def stored_unit(value: object) -> str:
 
 
 def written_unit(value: object) -> str:
-    """The unit of a value, or the first among a list's. Pint knows units that we do not, so it gives SI."""
-    if (quantity := _pint_in(value)) is not None:
-        return f"{quantity.to_base_units().units:~C}"
+    """The unit of a value, or the first among a list's."""
+    if (unit := _pint_unit(value)) is not None:
+        return unit
     if isinstance(value, Measured):
         return value.unit
     if isinstance(value, Input):
@@ -68,9 +62,10 @@ def written_unit(value: object) -> str:
     return ""
 
 
-def _pint_in(value: object) -> pint.Quantity | None:
-    inner = value.data if is_data_array(value) else value
-    return cast("pint.Quantity", inner) if hasattr(inner, "to_base_units") else None
+def _pint_unit(value: object) -> str | None:
+    """Pint knows units that we do not read, so it is asked for the SI one."""
+    to_base_units = getattr(value.data if is_data_array(value) else value, "to_base_units", None)
+    return f"{to_base_units().units:~C}" if to_base_units else None
 
 
 def _is_si(unit: str) -> bool:
