@@ -1,39 +1,11 @@
 """The report in a real browser."""
 
-import os
 import re
-import shutil
 
 import pytest
 
 import drainsweep as dsw
 from helpers import ROOT, close, solved
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture
-def open_page():
-    browser = os.environ.get("DRAINSWEEP_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if browser is None:
-        pytest.skip("no Chromium on PATH or in DRAINSWEEP_BROWSER, so the report is not tested in a browser")
-    from playwright.sync_api import sync_playwright
-
-    problems = []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser, args=OFFLINE).new_page(offline=True)
-        page.on("pageerror", problems.append)
-        page.on(
-            "request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request)
-        )
-        yield lambda path: page.goto(path.as_uri()) and page
-    assert problems == []
 
 
 @pytest.mark.slow
