@@ -67,3 +67,12 @@ def test_a_symbol_that_is_not_mathtext_is_shown_as_typed(tmp_path, symbol):
 def test_a_sound_symbol_is_mathtext():
     figure = dsw.chart(over_sites(["a"], long_name="cost", symbol=r"\Sigma_{ha}"), "E", "cost")
     assert figure.axes[0].get_ylabel() == r"Cost $\Sigma_{ha}$"
+
+
+@pytest.mark.parametrize(("count", "rotation"), [(5, 0), (30, 90)])
+def test_a_grids_long_names_wrap_before_they_stand_up(count, rotation):
+    names = [f"the wet corner of field {number}" for number in range(count)]
+    labels = dsw.chart(over_sites(names), "site", "E", z="cost").axes[0].get_xticklabels()
+    assert [label.get_text().replace("\n", " ") for label in labels] == names
+    assert labels[0].get_rotation() == rotation
+    assert not labels[0].get_window_extent().overlaps(labels[1].get_window_extent())

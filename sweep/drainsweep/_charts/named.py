@@ -13,10 +13,11 @@ from .._display import one_line
 from . import scales
 from .data import Drawn, Floats
 from .layout import Frame, inches, panel_size, set_out
-from .lettering import set_titles, width_of
+from .lettering import set_titles, width_of, wrapped
 from .sheet import COLOURS, MARKERS
 
 _MOST_NAMED = 50
+_LINE = 0.15  # inches
 
 
 def _names(drawn: Drawn, name: str, values: Iterable[object]) -> list[str]:
@@ -149,19 +150,29 @@ def draw_grid(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
     columns = _names(drawn, drawn.placement.x, drawn.x[0, 0, 0, :, 0])
     rows = _names(drawn, drawn.placement.y, drawn.y[0, 0, 0, 0])
     room = panel_size(len(drawn.value))[0] if own_axes is None else inches(own_axes[0])[0]
-    crowded = len(columns) * _widest(columns) > room
+    headings, rotation, depth = _headings(columns, room / len(columns))
     frame = Frame(
         notes=_grid_notes(drawn),
         left=_widest(rows) + 0.3,
-        below=0.3 + _widest(columns) if crowded else 0.4,
+        below=0.25 + depth,
         height=max(0.8, 0.27 * len(rows)),
     )
     panels = set_out(drawn, frame, own_axes)
     for panel, axes in enumerate(panels):
         _draw_cells(axes, drawn, drawn.value[panel, 0, 0].T)
-        _name_ticks(axes.xaxis, columns, rotation=90 if crowded else 0)
+        _name_ticks(axes.xaxis, headings, rotation)
         _name_ticks(axes.yaxis, rows)
     return panels
+
+
+def _headings(names: list[str], column_width: float) -> tuple[list[str], float, float]:
+    """The names, wrapped; their rotation; and the inches that they take. They stand up only if they must."""
+    level = [wrapped(name.split(), 9, column_width - 0.1, plain=True) for name in names]
+    if _widest([line for lines in level for line in lines]) <= column_width:
+        return ["\n".join(lines) for lines in level], 0, _LINE * max(map(len, level))
+    length = max(1.2, 1.3 * _widest(names) / max(1, column_width // _LINE))
+    upright = [wrapped(name.split(), 9, length, plain=True) for name in names]
+    return ["\n".join(lines) for lines in upright], 90, _widest([line for lines in upright for line in lines])
 
 
 def _grid_notes(drawn: Drawn) -> list[str]:

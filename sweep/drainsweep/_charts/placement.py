@@ -58,7 +58,7 @@ class Placement:
             if len(set(words)) == len(words):
                 return one_line(self.shown(str(value)).description, 60)
         if name in (OUTPUT, "parameter"):
-            return one_line(self.display.caption(str(value)))
+            return one_line(self.display.caption(str(value)), 60)
         return self.shown(name).word(value)
 
     @property
