@@ -34,9 +34,9 @@ _HOMES = {
     "explore": "._explore.page",
     "open_result": "._storage.read",
     "read_sites": "._sites.read",
-    "report": "._report.page",
+    "report": "._why.report",
     "run": "._study.run",
-    "save": "._storage.save",
+    "save": "._why.save",
     "sensitivity": "._sensitivity.study",
     "sweep": "._engine.sweep",
 }
