@@ -4,13 +4,13 @@
 """
 
 from ..numerics.elementary import inverse_cbrt
-from ..simd.compile import inline
+from ..simd.compile import inline, unrolled
 from ..simd.kernel import kernel
 from ..simd.lanes import Lanes, where
 from ..status import EXTRAPOLATED, OK
 
 
-@inline
+@unrolled
 def fictitious_pipe(zeta: Lanes, x_k: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """W = V_inf, 1/W and Δ: 2022 (11), (16), (18).
 
@@ -65,7 +65,7 @@ def profile(zeta: Lanes, A: Lanes, V_tr: Lanes, z_start: Lanes, x: Lanes) -> tup
     return V, inverse_c**3, OK
 
 
-@inline
+@unrolled
 def b_minus_one(z_start: Lanes) -> Lanes:
     """z_start^(−1/3) − 1, accurate for z_start near 1."""
     b = inverse_cbrt(z_start)

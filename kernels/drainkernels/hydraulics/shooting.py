@@ -8,7 +8,7 @@ z ∝ (distance to the pole)⁻³. Cheap rough shots come first, and exact ones 
 import math
 
 from ..numerics.elementary import cbrt, inverse_cbrt, log1p
-from ..simd.compile import inline, routine
+from ..simd.compile import inline, routine, unrolled
 from ..simd.lanes import Lanes, any_lane, like, maximum, minimum, sqrt, where
 from ..status import BACKFLOW, NOT_CONVERGED, OK
 from .taylor import ORDER, TOLERANCE, Shot, shooter
@@ -21,7 +21,7 @@ plain_shot = shooter(ORDER, 0, TOLERANCE)
 _LAST_MISS = 3e-6
 
 
-@inline
+@unrolled
 def _newton_change(momentum: Lanes, k: Lanes, shot: Shot, scale: Lanes) -> Lanes:
     """The change in the unknown, where `scale` is the unknown plus its offset."""
     V, z, _, dz, left = shot
@@ -83,7 +83,7 @@ def _match_outlet(
     return where(solved, unknown, math.nan), V_end, status, shots
 
 
-@inline
+@unrolled
 def _head_loss_guess(momentum: Lanes, k: Lanes, x_k: Lanes) -> tuple[Lanes, Lanes]:
     """The friction and momentum parts of 1/z_start − 1 without transit: both limits, joined by a fit."""
     cubed = k * x_k**3 * (2 / 3)

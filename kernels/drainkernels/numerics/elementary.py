@@ -2,7 +2,7 @@
 
 import math
 
-from ..simd.compile import inline
+from ..simd.compile import unrolled
 from ..simd.lanes import Lanes, bit_pattern, floor, from_bit_pattern, like, maximum, minimum, sqrt, where
 
 OCTAVE = 2.0**20  # what doubling a float64 adds to its `bit_pattern`
@@ -12,14 +12,14 @@ _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
 _ATANH_SERIES = tuple(1 / n for n in range(21, 1, -2))
 
 
-@inline
+@unrolled
 def refine_inverse_cbrt(x: Lanes, r: Lanes) -> Lanes:
     """Take an estimate `r` of x^(−1/3) from relative error e to about 12 e⁴."""
     e = 1 - (x * r) * (r * r)
     return r + (r * e) * (1 / 3 + e * (2 / 9 + e * (14 / 81)))
 
 
-@inline
+@unrolled
 def inverse_cbrt(x: Lanes) -> Lanes:
     """x^(−1/3) to rounding, with no division; NaN unless x is positive and normal."""
     r = from_bit_pattern(1430188264 - bit_pattern(x) * (1 / 3))
@@ -27,19 +27,19 @@ def inverse_cbrt(x: Lanes) -> Lanes:
     return refine_inverse_cbrt(x, refine_inverse_cbrt(x, r))
 
 
-@inline
+@unrolled
 def rough_inverse_cbrt_single(x: Lanes) -> Lanes:
     """x^(−1/3) to 2e-5, for single-precision lanes."""
     return refine_inverse_cbrt(x, from_bit_pattern(1419915053 - bit_pattern(x) * (1 / 3)))
 
 
-@inline
+@unrolled
 def cbrt(x: Lanes) -> Lanes:
     """The cube root of x ≥ 0."""
     return where(x <= 0, 0.0, x * inverse_cbrt(x) ** 2)
 
 
-@inline
+@unrolled
 def _exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
     """2ⁿ and p such that e^x = 2ⁿ (1 + p)."""
     x = maximum(minimum(x, 710.0), -709.0)  # beyond these, 2ⁿ is infinity or zero
@@ -51,20 +51,20 @@ def _exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
     return from_bit_pattern(ONE + n * OCTAVE), rest + rest * rest * series
 
 
-@inline
+@unrolled
 def exp(x: Lanes) -> Lanes:
     scale, fraction = _exp_parts(x)
     return scale * (1 + fraction)
 
 
-@inline
+@unrolled
 def expm1(x: Lanes) -> Lanes:
     """e^x − 1, for x below 709."""
     scale, fraction = _exp_parts(x)
     return scale * fraction + (scale - 1)
 
 
-@inline
+@unrolled
 def log(x: Lanes) -> Lanes:
     """The natural logarithm of a finite x ≥ 0. Zero gives −709, not −∞, so root finders can use it."""
     x = where(x < 0, math.nan, maximum(x, 2.3e-308))
@@ -77,13 +77,13 @@ def log(x: Lanes) -> Lanes:
     return n * _LN2_HIGH + (2 * s + (2 * s * series + n * _LN2_LOW))
 
 
-@inline
+@unrolled
 def log1p(x: Lanes) -> Lanes:
     rounded = 1 + x
     return log(rounded) + (x - (rounded - 1)) / rounded
 
 
-@inline
+@unrolled
 def depressed_cubic_root(p: Lanes, q: Lanes) -> Lanes:
     """The real root of t³ + 3 p t = 2 q for p, q ≥ 0: Cardano's formula, without its cancellation."""
     scale = maximum(sqrt(p), cbrt(q))  # keeps q² and p³ from overflowing

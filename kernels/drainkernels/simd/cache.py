@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import os
 import threading
@@ -64,10 +65,23 @@ def address_of(name: str, build: Callable[[], Module]) -> int:
             if assembled is None:
                 for listener in _listeners:
                     listener()
-                assembled = assemble(build())
+                with _collector_paused():
+                    assembled = assemble(build())
                 _write(name, assembled)
             _loaded[name] = Code(assembled)
         return _loaded[name].address
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Numba makes millions of small objects, and collecting among them is a fifth of a compile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _places(name: str) -> list[Path]:

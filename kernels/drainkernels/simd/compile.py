@@ -38,9 +38,9 @@ def routine(function: F) -> F:
 def unrolled(function: F) -> F:
     """Run a function of plain arithmetic while compiling, so that its loops and lists vanish.
 
-    It takes lanes, tuples of lanes and constant integers, and returns lanes or a tuple of them. LLVM
-    does not unroll the triangular loops of a series product, and their bookkeeping would cost more
-    than their arithmetic.
+    It takes lanes, tuples of lanes and constant integers, and returns lanes or a tuple of them. It
+    compiles far sooner than an `inline` function. And LLVM does not unroll the triangular loops of a
+    series product, whose bookkeeping would cost more than their arithmetic.
     """
     return _mark("unrolled", function)
 

@@ -25,7 +25,7 @@ class Kernel:
     `cost` is roughly nanoseconds per point, and sizes blocks. `width` points, a power of two up to 64,
     are computed together: more hide the latency of long formulas, fewer wait less for the slowest
     point of an iteration. A `search` gets `Stages` before its inputs; its `cost` counts its trials.
-    `effort` is a cheap kernel on some of the same inputs. It grades, from 0 to 127, how long a point will take.
+    `effort` is a cheap kernel on some of the same inputs. It grades the work of a point, from 0 to 127.
     """
 
     def __init__(

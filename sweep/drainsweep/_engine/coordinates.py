@@ -1,6 +1,7 @@
 """A result's coordinates: its methods and inputs, and the labels that came with DataArrays."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -36,7 +37,7 @@ def labels_of(
     taken: set[str],
 ) -> dict[str, Variable]:
     """The coordinates of `arrays`, and the `spare` columns, under names that are not `taken`."""
-    found: dict[str, tuple[str, Variable]] = {}
+    found: dict[str, tuple[str, Any]] = {}
     for owner, array in arrays.items():
         for key, coordinate in array.coords.variables.items():
             name, variable = str(key), coordinate.to_base_variable()
