@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -96,3 +97,17 @@ def test_an_alignment_chart_on_a_sheet_and_in_the_users_axes(names):
     figure = dsw.chart(result, "zeta", **names, kind="alignment", case={"zeta": 5, "A": 2}, ax=ax)
     assert {line.get_gid() for line in figure.axes[0].lines} >= {"scale-zeta", "scale-A", "scale-V_tr_max"}
     assert all(part in words(figure) for part in ("Method: paper.", "0.179", "error"))
+
+
+def test_long_numbers_on_an_axis_are_powers_of_ten():
+    result = xr.DataArray(np.linspace(0, 2.5e-5, 20), {"Re": np.geomspace(1e3, 1e8, 20)}, name="k")
+    (axes,) = dsw.chart(result, "Re", "k", language="uk").axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == [
+        "10³",
+        "10⁴",
+        "10⁵",
+        "10⁶",
+        "10⁷",
+        "10⁸",
+    ]
+    assert [label.get_text() for label in axes.get_yticklabels()][:4] == ["0", "5×10⁻⁶", "10⁻⁵", "1,5×10⁻⁵"]

@@ -13,6 +13,7 @@ from .._errors import InputError
 from .data import Floats
 
 _LARGEST = 1e300  # a margin beyond it would overflow
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FINE = (*np.arange(1, 2, 0.1), *np.arange(2, 5, 0.2), *np.arange(5, 10, 0.5))
 _MEDIUM = (*np.arange(1, 2, 0.2), *np.arange(2, 5, 0.5), *range(5, 10))
 # Mantissas to rule, by the least inches to a decade; and to label, by the most decades.
@@ -89,10 +90,14 @@ def rule(
     axis, pixels = (axes.xaxis, axes.bbox.width) if which == "x" else (axes.yaxis, axes.bbox.height)
     inches = pixels / axes.figure.dpi
     major = round_values(low, high, scale, _most_numbers(which, inches))
+    sizes = np.abs(major[np.abs(major) > (0 if scale == "log" else 1e-12 * (high - low))])
+    has_long_numbers = bool(((sizes >= 1e6) | (sizes < 0.99e-4)).any())
 
     def tick_label(value: float, _position: object) -> str:
         is_zero = scale == "linear" and abs(value) < 1e-12 * (high - low)
-        return language.number(0.0 if is_zero else value, 9)
+        if is_zero or not has_long_numbers or 0.01 <= abs(value) < 1000:
+            return language.number(0.0 if is_zero else value, 9)
+        return _with_power_of_ten(value, language)
 
     axes.set(**{f"{which}scale": scale})
     axis.set_major_locator(ticker.FixedLocator(major.tolist()))
@@ -107,6 +112,12 @@ def rule(
     else:
         lines = axes.hlines(minor, 0, 1, transform=axes.get_yaxis_transform())
     lines.set(color="0.0", alpha=0.13, linewidth=0.35, zorder=1.4, gid="minor-grid")
+
+
+def _with_power_of_ten(value: float, language: Language) -> str:
+    mantissa, exponent = f"{value:.8e}".split("e")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if float(mantissa) == 1 else f"{language.number(float(mantissa), 9)}×{power}"
 
 
 def _most_numbers(which: str, inches: float) -> int:

@@ -15,7 +15,7 @@ def one_value(shown: Shown, given: object) -> float:
     """In the stored unit."""
     if is_list(given) and len(given) == 1:
         (given,) = given
-    if is_list(given) or getattr(given, "ndim", 0):
+    if is_list(given) or getattr(given, "ndim", 0) > 0:
         raise InputError(f"{shown.name}: expected one value, not {quoted(given)}.")
     value = shown.read(given)
     if not np.isfinite(value):
