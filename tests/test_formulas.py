@@ -190,8 +190,9 @@ def test_formulas_see_si_and_a_models_name_brings_no_range(value, si, unit):
 
 
 def test_a_unit_that_cannot_be_converted_is_not_passed_over():
-    with pytest.raises(dsw.InputError, match="x: cannot read the unit 'm/dya'"):
-        custom({"y": "x"}, x="2 m/dya")
+    for unit in ("m/dya", "KNT"):
+        with pytest.raises(dsw.InputError, match=f"x: cannot read the unit '{unit}'"):
+            custom({"y": "x"}, x=f"2 {unit}")
     with pytest.warns(dsw.InputWarning, match="EUR/ft"):
         custom({"y": "x"}, x=xr.DataArray([2.0], dims="pipe", attrs={"units": "EUR/ft"}))
 

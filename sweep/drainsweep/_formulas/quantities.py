@@ -11,7 +11,9 @@ from .._inputs import Input, Measured, is_data_array
 from .._quantities import FINITE, QUANTITIES, Quantity
 from .definitions import Formula
 
-_MONEY = re.compile(r"(?:[A-Z]{3}|[$€£₴¥]|грн)\s*(?:/\s*(.+))?")
+# Listed, since any three capitals might be a unit that needs converting, like MPH.
+_CURRENCIES = "EUR|USD|UAH|GBP|CAD|AUD|NZD|CHF|PLN|CZK|DKK|SEK|NOK|RON|HUF|INR|CNY|JPY|BRL|ZAR|грн|[$€£₴¥]"
+_MONEY = re.compile(rf"(?:{_CURRENCIES})\s*(?:/\s*(.+))?")
 
 
 def input_quantity(name: str, value: object) -> Quantity:
