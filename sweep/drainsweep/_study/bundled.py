@@ -1,9 +1,13 @@
 """The configs that ship with the package."""
 
+import os
+import shutil
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from .._errors import InputError, unknown
+from .._paths import check_writable, replacing
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -15,25 +19,34 @@ def bundled_configs() -> dict[str, Path]:
 
 
 def copy_config(name: str, folder: Path) -> list[Path]:
-    """Copy a bundled config, or the first one of a model, with its table of sites. Overwrites nothing."""
-    configs = bundled_configs()
-    tables = {key: tomllib.loads(path.read_text(encoding="utf-8")) for key, path in configs.items()}
-    names = {table["model"]: key for key, table in reversed(tables.items())} | {key: key for key in configs}
+    """Copy a bundled config, or the first one of a model, with its tables. Overwrites nothing."""
     name = name.removesuffix(".toml")
-    if name not in names:
-        raise unknown("config or model", name, sorted(names))
-    source = configs[names[name]]
-    copies = {folder / f"{name}.toml": source}
+    config = _config_for(name)
+    copies = {folder / f"{name}.toml": config}
     for key in ("sites", "catalogue"):
-        if section := tables[names[name]].get(key):
-            copies[folder / section["file"]] = source.parent / section["file"]
-    try:
-        for target, original in copies.items():
-            if target.exists() and (original == source or target.read_bytes() != original.read_bytes()):
-                raise InputError(f"{target} exists already. Move it, or choose another folder with --out.")
-        folder.mkdir(parents=True, exist_ok=True)
-        for target, original in copies.items():
-            target.write_bytes(original.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+        if section := _read(config).get(key):
+            copies[folder / section["file"]] = config.parent / section["file"]
+    for target, original in copies.items():
+        check_writable(target)
+        is_same_table = (
+            original != config and target.is_file() and target.read_bytes() == original.read_bytes()
+        )
+        if os.path.lexists(target) and not is_same_table:
+            raise InputError(f"{target} exists already. Move it, or choose another folder with --out.")
+    for target, original in copies.items():
+        with replacing(target) as temporary:
+            shutil.copyfile(original, temporary)
     return list(copies)
+
+
+def _config_for(name: str) -> Path:
+    choices = bundled_configs()
+    for path in list(choices.values()):
+        choices.setdefault(_read(path)["model"], path)
+    if name not in choices:
+        raise unknown("config or model", name, sorted(choices))
+    return choices[name]
+
+
+def _read(config: Path) -> dict[str, Any]:
+    return tomllib.loads(config.read_text(encoding="utf-8"))
