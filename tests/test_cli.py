@@ -12,6 +12,7 @@ import xarray as xr
 import drainsweep as dsw
 from drainsweep._models import MODELS
 from helpers import ROOT, cli, close, solved, stored
+from terminal import command
 
 CONFIG = """model = "drain"
 method = "full"
@@ -27,11 +28,18 @@ head_end = 1.1
 BUNDLED = sorted(path.stem for path in (ROOT / "configs").glob("*.toml"))
 
 
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def run_text(folder, text, encoding="utf-8", **options):
     (folder / "study.toml").write_bytes(text.encode(encoding))
     return dsw.run(folder / "study.toml", folder / "results", **options)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error:no method is stated")
 @pytest.mark.filterwarnings("ignore:the sample is too small")
 @pytest.mark.parametrize("name", BUNDLED)
 def test_a_bundled_config_runs_and_its_result_runs_again(name, tmp_path):
@@ -105,7 +113,7 @@ def test_results_never_replace_the_table_of_sites(tmp_path):
     table = "site,zeta,note\na,20,kept\nb,unknown,also kept\n"
     (tmp_path / "study.csv").write_text(table)
     (tmp_path / "study.toml").write_text('model = "drain"\n[sites]\nfile = "study.csv"\n[inputs]\nA = 1\n')
-    process = cli("run", "study.toml", "--out", ".", cwd=tmp_path)
+    process = command("run study.toml --out .")
     assert "'zeta' as zeta" in process.stdout
     assert "row 3, column 'zeta': 'unknown'" in process.stderr
     assert (tmp_path / "study.csv").read_text() == table
@@ -113,27 +121,15 @@ def test_results_never_replace_the_table_of_sites(tmp_path):
     assert found[["note", "status"]].values.tolist() == [["kept", "ok"], ["also kept", "invalid_input"]]
 
 
+@pytest.mark.slow
 def test_run_summarises_and_a_dry_run_writes_nothing(tmp_path):
     dry = cli("run", "drain", "--dry-run", cwd=tmp_path).stdout
-    assert re.search(r"points +13,200,000\nblocks +\d+\nsize +122 MB\nestimated time", dry)
+    assert re.search(r"method +paper\npoints +13,200,000\nblocks +\d+\nsize +122 MB\nestimated time", dry)
     assert not list(tmp_path.iterdir())
-    assert re.search(
-        r"points +1,400\n.*time .*status +ok 1,400\nwrote", cli("run", "fig3", cwd=tmp_path).stdout, re.S
-    )
-    chart = cli(
-        "chart",
-        "results/fig3.nc",
-        "--x",
-        "A",
-        "--y",
-        "V_tr_max",
-        "--select",
-        "zeta=300",
-        "-o",
-        "a.pdf",
-        cwd=tmp_path,
-    )
-    assert (chart.returncode, (tmp_path / "a.pdf").exists()) == (0, True)
+    summary = command("run fig3").succeeds()
+    assert re.search(r"points +1,400\n.*time .*status +ok 1,400\nwrote", summary, re.S)
+    command("chart results/fig3.nc --x A --y V_tr_max --select zeta=300 -o a.pdf").succeeds()
+    assert (tmp_path / "a.pdf").exists()
 
 
 @pytest.mark.parametrize(
@@ -148,20 +144,28 @@ def test_run_summarises_and_a_dry_run_writes_nothing(tmp_path):
 )
 def test_bad_input_ends_in_one_message_and_exit_code_2(tmp_path, arguments, message):
     (tmp_path / "file").write_text("text")
-    process = cli(*arguments.split(), cwd=tmp_path)
-    assert (process.returncode, process.stderr.count("\n")) == (2, 1)
+    process = command(arguments)
+    assert (process.code, process.stderr.count("\n")) == (2, 1)
     assert message in process.stderr
 
 
-@pytest.mark.parametrize("name", [*MODELS, "sites"])
+@pytest.mark.parametrize("name", [*MODELS, "sites", "cheapest"])
 def test_init_gives_a_config_that_is_ready_to_run(tmp_path, name):
-    assert cli("init", name, cwd=tmp_path).returncode == 0
+    command(f"init {name}").succeeds()
     assert dsw.run(tmp_path / f"{name}.toml", tmp_path, dry_run=True).points > 1
-    assert "exists already" in cli("init", name, cwd=tmp_path).stderr
+    command(f"init {name}").refuses("exists already")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_models_describes_each_one(name):
+    shown = command(f"models {name}").succeeds()
+    assert shown.startswith(f"{name}: {MODELS[name].summary}")
+    assert not re.search(r": *$", shown, re.M)
+    assert [word for word in MODELS[name].inputs if f"\n{word} " not in shown] == []
 
 
 def test_help_imports_none_of_the_stack():
-    command = [sys.executable, "-X", "importtime", "-m", "drainsweep", "--help"]
-    process = subprocess.run(command, capture_output=True, text=True, check=True)
+    line = [sys.executable, "-X", "importtime", "-m", "drainsweep", "--help"]
+    process = subprocess.run(line, capture_output=True, text=True, check=True)
     assert "solve" in process.stdout
     assert not re.search(r"\| +(numpy|numba|xarray|dask|matplotlib|pint|pydantic)$", process.stderr, re.M)

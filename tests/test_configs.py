@@ -142,9 +142,20 @@ CONFIGS = {
     "sweep": WHOLE,
     "reduce": variant(reduce={"over": ["A"], "min": "V_end", "effective_share": True}),
     "sensitivity": variant(chunks=1, sensitivity={"samples": 8, "factors": {"A": {"uniform": [0.9, 1.1]}}}),
+    "best": variant(
+        solve_for="V_tr",
+        target={"V_end": {"values": [0.3]}},
+        between=[0, 1],
+        formulas={"r": {"root_of": "r - A", "between": [0, "2 * A"], "unit": "m"}},
+        best={"over": ["A"], "least": "r", "require": "V_end > 0"},
+        units={"system": "us", "E": "m"},
+        language="uk",
+        labels={"E": "spacing"},
+    ),
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::drainsweep.InputWarning")
 @pytest.mark.parametrize("name", CONFIGS)
 def test_any_value_under_any_key_is_checked_or_refused(tmp_path, name):

@@ -18,18 +18,25 @@ def overview() -> str:
 
 def input_rows(model: Model) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("input", "meaning", "unit", "range", "use")]
-    for name in model.inputs:
-        quantity = model.quantity(name)
-        ways = [way for way in model.stand_ins if name in (*way.needs, *way.optional)]
-        uses = ["required"] if name in model.required else ["optional"] if name in model.optional else []
-        for way in ways if not uses else []:
-            others = [other for other in way.needs if other != name]
-            uses.append(f"for {way.target}" + (f", with {listed(others)}" if others else ""))
-        uses += [f"default {model.defaults[name]:g}"] if name in model.defaults else []
-        rows.append(
-            (name, quantity.description, pretty(quantity.unit), quantity.valid.words, "; ".join(uses))
-        )
+    for q in map(model.quantity, model.inputs):
+        rows.append((q.name, q.description, pretty(q.unit), q.valid.words, "; ".join(_uses(model, q.name))))
     return rows
+
+
+def _uses(model: Model, name: str) -> list[str]:
+    uses = []
+    if name in model.required:
+        uses.append("required")
+    elif name in model.optional:
+        uses.append("optional")
+    else:
+        for way in model.stand_ins:
+            if name in (*way.needs, *way.optional):
+                others = [other for other in way.needs if other != name]
+                uses.append(f"for {way.target}, with {listed(others)}" if others else f"for {way.target}")
+    if name in model.defaults:
+        uses.append(f"default {model.defaults[name]:g}")
+    return uses
 
 
 def output_rows(model: Model) -> list[tuple[str, ...]]:
@@ -39,9 +46,16 @@ def output_rows(model: Model) -> list[tuple[str, ...]]:
 
 def describe(name: str) -> str:
     model = model_named(name)
-    facts = [f"{model.name}: {model.summary}", f"methods: {', '.join(model.methods)}"]
-    facts += [f"solve_for: {', '.join(model.solvable)}"] if model.solvable else []
-    facts.append(f"papers: {', '.join(f'doi:{doi}' for doi in model.dois)}")
-    return "\n\n".join(
-        ["\n".join(facts), aligned(input_rows(model), left=5), aligned(output_rows(model), left=3)]
-    )
+    facts = {
+        model.name: model.summary,
+        "methods": ", ".join(model.methods) or "it takes none",
+        "solve_for": "; ".join(filter(None, [", ".join(model.solvable), "any input, with a target"])),
+        "sizes": f"with solve_for = {model.sizes.unknown}, adds {model.sizes.selected}"
+        if model.sizes
+        else "",
+        "papers": ", ".join(f"doi:{doi}" for doi in model.dois),
+    }
+    heading = "\n".join(f"{title}: {fact}" for title, fact in facts.items() if fact)
+    if not model.outputs:
+        return f"{heading}\n\nIts inputs and outputs are those of your formulas. Try: drainsweep init {name}"
+    return "\n\n".join([heading, aligned(input_rows(model), left=5), aligned(output_rows(model), left=3)])
