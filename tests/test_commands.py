@@ -74,6 +74,12 @@ def test_a_failure_of_the_machine_names_its_cause(monkeypatch, error, message):
     assert (done.code, done.stderr) == (1, f"error: {message}\n")
 
 
+def test_a_chart_of_several_outputs():
+    dsw.run("study.toml")
+    shown = command("chart results/study.nc -x zeta -y V_end,V_inf --select A=2").succeeds()
+    assert shown == "Wrote results/study-V_end-V_inf.png\n"
+
+
 def test_every_chart_option_is_a_flag():
     shown = command("chart --help").succeeds()
     assert [field.name for field in dataclasses.fields(Options) if f"--{field.name} " not in shown] == []

@@ -34,12 +34,11 @@ def _flag(name: str, about: Help) -> inspect.Parameter:
 
 def read_flags(flags: Mapping[str, Flag]) -> dict[str, object]:
     """The options that were given, each in its own form."""
-    options: dict[str, object] = {}
-    for name, value in flags.items():
-        if not value:
-            continue
-        if isinstance(value, str):
-            options[name] = read_list(value) if HELP[name].form == "list" else value
-        else:
-            options[name] = read_units(value) if name == "units" else read_pairs(value)
-    return options
+    return {name: _read_flag(name, value) for name, value in flags.items() if value}
+
+
+def _read_flag(name: str, value: str | list[str]) -> object:
+    if isinstance(value, list):
+        return read_units(value) if name == "units" else read_pairs(value)
+    form = HELP[name].form
+    return read_list(value) if form == "list" or (form == "names" and "," in value) else value

@@ -52,7 +52,9 @@ def _charts(result: xr.Dataset, given: dict[str, Any], folder: Path, stem: str) 
         charts = chart_files(stored_config(result), folder, stem)
     else:
         options = stored_look(result).on(Options())
-        charts = [ChartFiles(1, options, [folder / f"{stem}-{asked.z or asked.y}.png"])]
+        drawn = asked.z or asked.y or []
+        name = "-".join([stem, drawn] if isinstance(drawn, str) else [stem, *drawn])
+        charts = [ChartFiles(1, options, [folder / f"{name}.png"])]
 
     def amended(own: Options) -> Options:
         return Look.of(asked).over(Look.of(own)).on(replace(own, **given))

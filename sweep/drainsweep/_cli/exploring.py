@@ -16,5 +16,8 @@ def explore_and_tell(
     if out is None or not out.suffix or out.is_dir():
         out = RunFolder(path).free_path((out or path.parent) / f"{path.stem}-explorer.html")
     with open_named(path) as result, about(path):
-        explore(result, out, **view, select=select, **vars(look.over(stored_look(result))))
+        look = look.over(stored_look(result))
+        explore(
+            result, out, **view, select=select, units=look.units, language=look.language, labels=look.labels
+        )
     print(f"Wrote {out}")

@@ -81,7 +81,8 @@ def _read_formulas(words: Sequence[str]) -> dict[str, object]:
 
 
 def _with_own_names(pairs: dict[str, str], own_words: Collection[str]) -> dict[str, str]:
-    inputs, spelt = {}, {}
+    inputs: dict[str, str] = {}
+    spelt: dict[str, str] = {}
     for word, value in pairs.items():
         name, unit = _meant(word, own_words)
         if name in inputs:

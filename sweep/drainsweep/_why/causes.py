@@ -126,7 +126,7 @@ def _drains_touch(cases: Cases) -> Flags | bool:
 
 def _needs_a_larger_size(cases: Cases) -> Flags | bool:
     sizes = cases.study.sizes
-    return sizes is not None and cases["diameter"] > max(sizes)
+    return sizes is not None and np.asarray(cases["diameter"] > max(sizes))
 
 
 def _is_level(cases: Cases) -> Flags | bool:
