@@ -16,6 +16,8 @@ from .drain_paper import b_minus_one, fictitious_pipe
 from .pipe import G
 from .taylor import reach_outlet
 
+MET = 1e-9  # a margin this near to 1 counts as 1
+
 
 @kernel("surplus", cost=5)
 def paper_surplus(zeta: Lanes, A: Lanes, V_tr: Lanes, z_required: Lanes) -> tuple[Lanes, int]:
@@ -78,3 +80,20 @@ def greatest_load(z_required: Lanes) -> tuple[Lanes, int]:
 def least_head(z_required: Lanes) -> tuple[Lanes, int]:
     """The outlet head that the soil takes whole, from `z_required` at a head of 1 m."""
     return z_required, OK
+
+
+@kernel("surplus", cost=2)
+def surplus_of_margin(margin: Lanes) -> tuple[Lanes, int]:
+    """For a margin that is cheap to compute."""
+    return where(margin > 0, log(margin), HOPELESS), OK
+
+
+@kernel("answer", cost=1)
+def only_if_met(candidate: Lanes, surplus: Lanes) -> tuple[Lanes, Lanes]:
+    met = surplus >= -MET
+    return where(met, candidate, math.nan), where(met, OK, NO_SOLUTION)
+
+
+@kernel("answer", cost=1)
+def only_if_positive(candidate: Lanes) -> tuple[Lanes, Lanes]:
+    return where(candidate > 0, candidate, math.nan), where(candidate > 0, OK, NO_SOLUTION)
