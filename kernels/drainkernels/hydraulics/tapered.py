@@ -135,3 +135,8 @@ def head_of_shorter(
     rise = _solve_cubic(guess, sqrt(S), (linear, like(S, 0.0), -1 / (6 * kappa), reach))
     head_end = where(at_limit, sqrt(S), maximum(0.5 * (S / rise + rise), sqrt(S)))
     return where(possible, head_end, math.nan), where(possible, OK, NO_SOLUTION)
+
+
+@kernel("reachable_length", cost=1)
+def reachable_length(length: Lanes, length_max: Lanes) -> tuple[Lanes, int]:
+    return minimum(length, length_max), OK

@@ -1,17 +1,19 @@
 """Every model, by name."""
 
 from .._errors import unknown
+from .capacity import CAPACITY
 from .custom import CUSTOM
 from .drain import DRAIN, EFFECTIVE, TRANSIT_LIMIT, TRANSIT_PARAMETER
 from .perforated import PERFORATED, PERFORATED_PIPE
 from .pipe import PIPE
 from .records import Model
+from .soil import SOIL
 from .tapered import TAPERED, TAPERED_PIPE
 
 MODELS = {
     model.name: model
     for model in (
-        *(DRAIN, TRANSIT_LIMIT, TRANSIT_PARAMETER, EFFECTIVE, PIPE),
+        *(DRAIN, TRANSIT_LIMIT, TRANSIT_PARAMETER, EFFECTIVE, PIPE, CAPACITY, SOIL),
         *(TAPERED, TAPERED_PIPE, PERFORATED, PERFORATED_PIPE),
         CUSTOM,
     )

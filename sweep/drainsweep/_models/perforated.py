@@ -3,8 +3,8 @@
 from drainkernels.hydraulics import perforated, pipe
 
 from .._quantities import NOT_NEGATIVE
-from .pipe import WATER_TABLE
 from .records import PAPER_2020, Model, Problem
+from .soil import WATER_TABLE
 from .stages import Stage, stage
 
 

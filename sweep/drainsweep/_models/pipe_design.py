@@ -14,9 +14,10 @@ from .records import Problem
 from .stages import Source, Stage, find_zero, followers, rerun, search, stage
 
 # What the flow and the margin are made from.
-_INPUTS = {"diameter", "length", "head_end", "resistance", "friction_factor", "transit", "E", "q_m"}
+PIPE_INPUTS = {"diameter", "length", "head_end", "resistance", "friction_factor", "transit", "E", "q_m"}
+PIPE_INPUTS |= {"outlet_head", "slope", "water_table_slope", "diameter_start", "length_start"}
 # Where searches start, in SI.
-_TYPICAL = {"diameter": 0.1, "length": 1.0, "head_end": 1.0, "resistance": 1e5, "E": 20.0, "q_m": 1e-7}
+TYPICAL = {"diameter": 0.1, "length": 1.0, "head_end": 1.0, "resistance": 1e5, "E": 20.0, "q_m": 1e-7}
 _LENGTHS = (1e-3, 1e7)
 # Hooghoudt's resistance falls as the head grows, which adds a second root, often tens of metres up.
 HIGHEST_LIKELY_HEAD = 10.0
@@ -25,7 +26,7 @@ HIGHEST_LIKELY_HEAD = 10.0
 def horizontal_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]:
     unknown = str(problem.unknown)
     stages = [*forward, by_method(problem.method, design.paper_surplus, design.exact_surplus)]
-    moving = followers(stages, unknown) & _INPUTS
+    moving = followers(stages, unknown) & PIPE_INPUTS
     if unknown == "length":
         return [find_zero(stages, "length", "surplus", *_LENGTHS)] if moving else _length(stages)
     if unknown == "diameter":
@@ -46,19 +47,28 @@ def horizontal_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]
 
 def soil_limit(stages: Sequence[Stage], unknown: str, gives: str = "soil limit") -> list[Stage]:
     """The value of the unknown at which the soil takes all the head, and leaves none for the pipe."""
-    if followers(stages, unknown).isdisjoint(_INPUTS):  # z_required is then a plain power of the unknown
+    if followers(stages, unknown).isdisjoint(PIPE_INPUTS):  # z_required is then a plain power of the unknown
         at_one = rerun(stages, unknown, 1.0, {"z_required": "z_required at 1"}, quiet=True)
         power = design.least_head if unknown == "head_end" else design.greatest_load
         return [*at_one, stage(power, {"z_required": "z_required at 1"}, {"limit": gives}, quiet=True)]
     shortage = stage(design.soil_shortage, gives={"shortage": "soil shortage"})
     reach = -0.8 if unknown == "head_end" else 0.8
-    takes = {"guess": _TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
+    takes = {"guess": TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
     return [search(searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, gives)]
+
+
+def if_met(stages: Sequence[Stage], unknown: str, candidate: str) -> list[Stage]:
+    """The unknown is `candidate` where `stages` give it a `surplus` of zero or more."""
+    found = f"surplus of {candidate}"
+    return [
+        *rerun(stages, unknown, candidate, {"surplus": found}, quiet=True),
+        stage(design.only_if_met, {"candidate": candidate, "surplus": found}, {"answer": unknown}),
+    ]
 
 
 def _length(stages: Sequence[Stage]) -> list[Stage]:
     """The longest effective pipe does not depend on the length that is tried."""
-    trial = _TYPICAL["length"]
+    trial = TYPICAL["length"]
     return [
         *rerun(stages, "length", trial, {"surplus": "trial surplus"}),
         stage(design.effective_length, {"trial_length": trial, "surplus": "trial surplus"}),
@@ -74,7 +84,7 @@ def _diameter(stages: Sequence[Stage], moving: set[str]) -> list[Stage]:
     takes: dict[str, Source] = {"guess": "first guess", "reach": 0.61, "longest": 0.7}
     takes["growth"] = 1.2 if soil_moves else 2.0
     return [
-        *rerun(stages, "diameter", _TYPICAL["diameter"], typical, quiet=True),
+        *rerun(stages, "diameter", TYPICAL["diameter"], typical, quiet=True),
         stage(design.diameter_guess, guess_from, {"diameter_guess": "first guess"}, quiet=True),
         search(searches.near_guess, stages, "diameter", "surplus", takes),
     ]

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._quantities import QUANTITIES, Quantity, Range
 from .stages import Source, Stage
 
@@ -65,6 +68,8 @@ class Model:
     sizes: Sizes | None = None
     # Raises an InputError for a problem that a chosen method cannot take.
     check: Callable[[Problem], None] = lambda _problem: None
+    # The same for the values of constants and axes. It is also told the names of all inputs.
+    check_values: Callable[[Mapping[str, NDArray[np.float64]], Set[str]], None] = lambda _values, _given: None
     # The outputs that come only when asked for, given these inputs.
     on_request: Callable[[Set[str]], Collection[str]] = lambda _given: ()
     # With one of these inputs, as in any design, leaving the method unstated gets this advice.
