@@ -49,7 +49,9 @@ def keep_small(picture: Path) -> None:
 
 
 def gallery_page() -> str:
-    """Runs every bundled config, and keeps its pictures."""
+    """Runs every bundled config, and keeps its pictures. Draws the models page's long section too."""
+    from long_section import long_section  # beside this script
+
     shutil.rmtree(PICTURES, ignore_errors=True)
     PICTURES.mkdir()
     parts = [
@@ -57,6 +59,9 @@ def gallery_page() -> str:
         f"Every bundled config, with the command that draws it. {MADE_BY} and its pictures.\n"
         "`drainsweep init NAME` copies a config for you to edit.",
     ]
+    with tempfile.TemporaryDirectory() as folder:
+        long_section().savefig(Path(folder) / "long_section.png", dpi=150)
+        keep_small(Path(folder) / "long_section.png")
     for name, path in sorted(bundled_configs().items(), key=lambda pair: pair[0] != "fig3"):
         title = tomllib.loads(path.read_text(encoding="utf-8"))["title"]
         parts += [f"## {title}", f"    drainsweep run {name}"]

@@ -1,11 +1,13 @@
 """Charts and reports of catalogues, choices, slopes, formulas and targets."""
 
+import runpy
+
 import pytest
 import xarray as xr
 from matplotlib.text import Text
 
 import drainsweep as dsw
-from helpers import EXAMPLE, close, solved, without
+from helpers import EXAMPLE, ROOT, close, solved, without
 
 
 def words(figure):
@@ -88,3 +90,21 @@ def test_a_target_is_an_axis_like_any_other(tmp_path):
     assert all(part in words(figure) for part in ("$Q_k$ = 4.458 l/s", "Solved for length."))
     close(figure.axes[0].lines[-1].get_ydata()[0], 255.6, 1e-3)  # the 2023 example gives that discharge
     assert '<td class="short">3, 4.458</td>' in dsw.report(result, tmp_path / "a.html").read_text("utf-8")
+
+
+def test_a_slope_is_shown_in_percent_and_a_main_has_no_method(tmp_path):
+    result = dsw.sweep("capacity", diameter="10 in", manning_n=0.017, slope=[0.001, 0.004], q_m="3/8 in/day")
+    figure = dsw.chart(result, "slope", "area_max", units="us", case={"slope": "0.1 %"})
+    close(figure.axes[0].lines[0].get_xdata(), [0.1, 0.4], 1e-12)
+    assert figure.axes[0].get_xlabel().endswith(", %")
+    assert "= 33.6 acre" in words(figure)  # a US worksheet's value
+    assert "Method" not in dsw.report(result, tmp_path / "a.html", figure).read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_long_section_has_both_reaches_under_a_straight_water_table():
+    (axes,) = runpy.run_path(str(ROOT / "docs" / "long_section.py"))["long_section"]().axes
+    _ground, water_table, pressure_line = axes.lines[:3]
+    close(water_table.get_ydata(), 0.9 + 0.0017 * (500 - water_table.get_xdata()), 1e-7)
+    assert 100 < pressure_line.get_xdata()[0] < 400
+    close(pressure_line.get_ydata()[-1], 0.2, 1e-7)
