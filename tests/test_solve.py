@@ -86,3 +86,22 @@ def test_it_says_when_it_compiles_and_then_starts_without_the_heavy_packages(tmp
     )
     assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
     assert not re.search(r"\| +(numba|xarray|pandas|dask|matplotlib|pint)$", second.stderr, re.M)
+
+
+def test_a_method_that_cannot_take_the_case_is_left_out():
+    two_sizes = f"pipe {DRAIN} length=300m diameter_start=80mm length_start=100m"
+    assert rows(two_sizes)[""] == ["unit", "friction", "full"]
+    assert "paper is left out" in command(f"solve {two_sizes}").succeeds()
+    command(f"solve {two_sizes} --method paper").refuses("paper")
+
+
+def test_a_slope_by_the_published_formulas_is_called_horizontal():
+    assert (
+        "paper: the published formulas know no slope"
+        in command(f"solve pipe {DRAIN} length=99 grade=1:500").succeeds()
+    )
+
+
+def test_a_main_by_a_worksheets_figures():
+    found = rows("capacity diameter=10in manning=0.017 grade=0.1% DC=3/8in/day acres=33.6 --units us")
+    close([float(found[name][-1]) for name in ("discharge_full", "margin")], [0.5298, 1], 2e-3)

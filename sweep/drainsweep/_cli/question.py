@@ -1,16 +1,16 @@
 """Reads the words of `drainsweep solve` as a request."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from .._engine.request import Request, make_request
 from .._errors import InputError, about
 from .._models import model_named
-from .._models.records import Model, Problem
 from .._sites.headers import input_named, meaning_of
 from .._study.entries import words_in
 from .._study.toml_file import parse_toml
-from .text import read_list, read_pairs, unit_of
+from .text import read_list, read_pairs, split_list, unit_of
 
 
 @dataclass(frozen=True)
@@ -46,22 +46,26 @@ def read_question(typed: Typed) -> Asked:
     unknown = None if typed.unknown is None else _meant(typed.unknown, own_words)[0]
     target = None if typed.target is None else read_pairs([typed.target])
 
-    methods = [method.strip() for word in wanted for method in word.split(",")]
-    left_out = {} if methods else _unfit_methods(model, {*inputs, *formulas}, unknown)
-    methods = methods or [method for method in model.methods if method not in left_out]
     on_sale = read_list(sizes) if sizes else None
     between = read_list(typed.between) if typed.between else None
-    request = make_request(
-        model.name,
-        methods or None,
-        unknown,
-        None,
-        on_sale,
-        inputs,
-        formulas=formulas or None,
-        target=target,
-        between=between,
-    )
+
+    def request_by(methods: Sequence[str]) -> Request:
+        return make_request(
+            model.name,
+            methods or None,
+            unknown,
+            None,
+            on_sale,
+            inputs,
+            formulas=formulas or None,
+            target=target,
+            between=between,
+        )
+
+    if wanted:
+        request, left_out = request_by([method for word in wanted for method in split_list(word)]), {}
+    else:
+        request, left_out = _by_all_that_can(model.methods, request_by)
     samples = {**inputs, **(target or {})}
     if unknown and (values := on_sale or between):
         samples[unknown] = values[-1]
@@ -102,12 +106,17 @@ def _meant(word: str, own_words: Collection[str]) -> tuple[str, str]:
     return name if name and name in own_words else word, ""
 
 
-def _unfit_methods(model: Model, given: set[str], unknown: str | None) -> dict[str, str]:
-    """If no method can take the case, the request is left to say so."""
-    unfit = {}
-    for method in model.methods:
+def _by_all_that_can(
+    methods: Sequence[str], request_by: Callable[[Sequence[str]], Request]
+) -> tuple[Request, dict[str, str]]:
+    """A request for the methods that can take the case, and why each of the others cannot."""
+    with suppress(InputError):
+        return request_by(methods), {}
+    refusals = {}
+    for method in methods:
         try:
-            model.check(Problem({*given, unknown} if unknown else given, method, unknown))
+            request_by([method])
         except InputError as error:
-            unfit[method] = str(error)
-    return unfit if len(unfit) < len(model.methods) else {}
+            refusals[method] = str(error)
+    # If none can, the refusal of the last, which is the most general, is raised.
+    return request_by([method for method in methods if method not in refusals] or methods[-1:]), refusals
