@@ -20,7 +20,7 @@ from .._storage.read import count_statuses, open_result
 from .._storage.save import space_needed
 from .._storage.stream import Progress
 from .._storage.table import write_table
-from .._why.results import find_reasons
+from .._why.results import Reasons, find_reasons
 from .cluster import Computers
 from .files import ChartFiles, Files, check_files, plan_files
 from .job import Coordinates, Job, make_job
@@ -146,7 +146,7 @@ def _present(source: Source, files: Files) -> tuple[dict[str, int], list[str]]:
     display = source.config.look.display()
     with open_result(files.result) as result:
         statuses = count_statuses(result)
-        reasons = find_reasons(result, display)
+        reasons = find_reasons(result, display) if statuses.keys() - {"ok", "extrapolated"} else Reasons()
         explained = reasons.added_to(result)
         for path in files.tables:
             write_table(explained, path, display, files.folder.record_table)
