@@ -101,6 +101,23 @@ def test_the_limits_that_have_a_closed_form():
     close(number_after("V_tr is", reason(CURES["A_min"][0])), math.sqrt(2 / 50), 1e-3)
 
 
+def test_two_faults_at_once_still_give_a_number():
+    text = reason(design("diameter", E=80, transit=0.05, sizes=[0.05]))
+    assert text.endswith("the widest for the soil is 50.92 m, but the pipe then falls short too")
+
+
+def test_a_soil_that_no_spacing_drains():
+    soil = {"head_end": 0.1, "conductivity": 1e-8, "barrier_depth": 0.05, "drain_radius": 0.1, "q_m": 1e-6}
+    study = design("E", "soil", soil)
+    assert works(study, q_m=number_after("at any spacing; the greatest drainage modulus is", reason(study)))
+
+
+def test_a_row_out_of_order_is_named():
+    lengths = xr.DataArray([300.0], dims="site")
+    study = {"model": "pipe", **EXAMPLE, "diameter_start": 0.08, "length_start": lengths}
+    assert reason(study).endswith("length (255.6 m) must be at least length_start (300 m)")
+
+
 def test_a_target_out_of_reach_tells_the_nearest():
     text = reason(design("length", target={"discharge_end": 1}, between=[10, 255.6]))
     assert text.startswith("no length from 10 m to 255.6 m makes discharge_end 1 m³/s")

@@ -28,12 +28,14 @@ class Cure:
 class Cause:
     """`words` may hold any input or output, and `{largest}` size. It holds where all the `tests` do.
 
-    The first `cures` that work are told.
+    The first `cures` that work are told. If another cause keeps them all from working, `bound` tells
+    how far its input must move for the last of the tests to stop holding.
     """
 
     words: str
     tests: tuple[Test, ...]
     cures: tuple[Cure, ...] = ()
+    bound: Cure | None = None
 
 
 SHORTER = Cure(
@@ -137,6 +139,11 @@ def _is_longer_than_its_head(cases: Cases) -> Flags | bool:
     return cases.has("length") and not cases.study.solve_for
 
 
+def _transit_fills_the_outlet(cases: Cases) -> Flags | bool:
+    section = math.pi * cases["diameter_end"] ** 2 / 4
+    return cases.has("transit") and np.asarray(cases["transit"] >= cases["velocity"] * section)
+
+
 def _is_design(cases: Cases) -> Flags | bool:
     """No value of the unknown makes the margin 1."""
     unknown = cases.study.solve_for
@@ -149,6 +156,7 @@ _NO_SIZE = mark("no size on sale is large enough: it needs {diameter}, and the l
 _DRAINS_TOUCH = Cause(
     mark("a spacing of {E} is below π times the drain's radius, where Hooghoudt's equation ends"),
     (_is(INVALID_INPUT), _drains_touch),
+    (Cure("E", True, mark("the least spacing is {value}")),),
 )
 _OF_THE_PIPE = (SHORTER, WIDER, CLOSER_DRAINS, SLOWER)
 _PIPE = (
@@ -156,6 +164,7 @@ _PIPE = (
         mark("the pipe rises above the water table before its start"),
         (_is(INVALID_INPUT), _rises_out_of_the_water),
         (SHORTER, FLATTER),
+        Cure("length", False, mark("it reaches it after {value}, and a shorter pipe fails too")),
     ),
     Cause(
         mark("a sloping pipe cannot have suction at its outlet: outlet_head must be 0 or more"),
@@ -166,6 +175,7 @@ _PIPE = (
         mark("the soil cannot deliver {q_m} at this spacing, even with no loss in the pipe"),
         (_is(NO_SOLUTION), _soil_falls_short),
         (CLOSER, SLOWER),
+        Cure("E", False, mark("the widest for the soil is {value}, but the pipe then falls short too")),
     ),
     Cause(_NO_SIZE, (_needs_a_larger_size,), (SHORTER, CLOSER_DRAINS, LESS_TRANSIT)),
     Cause(
@@ -240,7 +250,7 @@ _TAPERED_PIPE = (
     ),
     Cause(
         mark("the transit flow of {transit} alone needs a wider pipe than {diameter_end}"),
-        (_is_design, _transit_is_to_blame),
+        (_is_design, _transit_fills_the_outlet),
         (WIDER_OUTLET, LESS_TRANSIT),
     ),
     Cause(

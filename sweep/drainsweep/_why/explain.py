@@ -12,9 +12,9 @@ from drainkernels.status import BACKFLOW, INVALID_INPUT, NO_SOLUTION, NOT_CONVER
 from .._display import mark
 from .._errors import InputError
 from .cases import Cases
-from .causes import CAUSES, Cause
+from .causes import CAUSES, Cause, Cure
 from .general import failed_formula, impossible_input, missed_target
-from .limits import nearest_cure
+from .limits import Criterion, nearest_cure
 from .wording import Wording
 
 _MOST_CURES = 2
@@ -83,13 +83,19 @@ def _statements(cause: Cause, cases: Cases, wording: Wording) -> Iterator[str]:
 
 def _cures(cause: Cause, cases: Cases, wording: Wording) -> list[list[str]]:
     found: list[list[str]] = [[] for _ in range(len(cases))]
-    for cure in cause.cures:
-        wanting = np.flatnonzero([len(cures) < _MOST_CURES for cures in found])
+
+    def add(cure: Cure, is_cured: Criterion, most: int) -> None:
+        wanting = np.flatnonzero([len(cures) < most for cures in found])
         if wanting.size == 0 or not cases.has(cure.name):
-            continue
-        limits = nearest_cure(cases.picked(wanting), cure.name, cure.upward)
+            return
+        limits = nearest_cure(cases.picked(wanting), cure.name, cure.upward, is_cured)
         for index, limit in zip(wanting, limits, strict=True):
             if np.isfinite(limit):
                 words = cure.alternative if found[index] else cure.words
                 found[index].append(wording.text(words, value=wording.limit(cure.name, limit, cure.upward)))
+
+    for cure in cause.cures:
+        add(cure, Cases.succeed, _MOST_CURES)
+    if cause.bound:
+        add(cause.bound, lambda trials: np.logical_not(cause.tests[-1](trials)), most=1)
     return found
