@@ -58,6 +58,46 @@ def test_a_new_column_that_the_study_takes_is_an_input_and_its_faults_are_told(r
         study(read("Field,Length,DC\na,200,7\n"))
 
 
+FIELD = (
+    "Field,Length,Grade (%),Acres,Tile depth,Water table depth,Depth to barrier,K above (m/day),"
+    "Start diameter (in),Start length\na,200,0.2,40,1.2,0.4,4,0.5,2,50\n"
+)
+SOIL = {"conductivity": 1e-5, "E": 12, "q_m": 1e-7}
+PIPE = {"diameter": 0.1, "manning_n": 0.015}
+DEPTHS = {"drain_depth", "water_table_depth", "depth_to_barrier", "conductivity_above"}
+TWO_SIZES = {"diameter_start", "length_start"}
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "taken"),
+    [
+        ("pipe", {"method": "full", **PIPE, **SOIL}, {"slope", *DEPTHS, *TWO_SIZES}),
+        ("pipe", {"method": "paper", **PIPE, **SOIL}, {"slope", *DEPTHS}),
+        ("pipe", {"method": "paper", **PIPE, "head_end": 0.6, "resistance": 1e5}, {"slope"}),
+        ("capacity", {**PIPE, "q_m": 1e-7}, {"slope", "area"}),
+        ("capacity", {**PIPE, "q_m": 1e-7, "solve_for": "slope"}, {"area"}),
+        ("soil", {**SOIL, "drain_radius": 0.05}, DEPTHS),
+    ],
+)
+def test_each_study_takes_the_new_columns_that_it_can(read, model, options, taken):
+    sites = read(FIELD)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*only carried along")  # the length
+        result = dsw.sweep(model, **sites, **options)
+    assert {name for name in sites if name in result.coords} - {"length"} == taken
+    assert ("Grade" in result.coords, "Acres" in result.coords) == ("slope" not in taken, "area" not in taken)
+
+
+def test_a_slope_column_counts_unless_it_is_made_a_label(read):
+    table = "Field,Length,Slope\na,200,0.2\n"
+    rest = without(EXAMPLE, "length")
+    with pytest.warns(dsw.InputWarning, match="0.2 %"):
+        assert dsw.sweep("pipe", "full", **read(table), **rest).slope == 0.2
+    result = dsw.sweep("pipe", "full", **read(table, columns={"Slope": "label"}), **rest)
+    assert "slope" not in result.coords
+    assert result.Slope == "0.2"
+
+
 def test_a_new_column_still_names_the_sites(read):
     assert read("Area,Length\n1,200\n2,300\n")["length"].site.values.tolist() == ["1", "2"]
     assert list(read("Field,Length,Area,Grade\na,200,north,B\n")) == ["length"]
