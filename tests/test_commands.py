@@ -158,6 +158,13 @@ def test_units_chosen_once_reach_every_file(folder, top, flags):
     assert "ft³/s" in text_of("a.svg")
 
 
+def test_a_selection_shares_its_last_unit(folder):
+    (folder / "study.toml").write_text(PIPES)
+    dsw.run("study.toml")
+    command("chart results/study.nc --select diameter=3,4in --units us").succeeds()
+    assert "4 in" in text_of("study.svg")
+
+
 def test_a_command_lays_its_language_and_labels_over_the_configs(folder):
     (folder / "study.toml").write_text('labels = { length = "run" }\n' + PIPES)
     command("run study.toml --language uk --labels diameter=bore --units metric,length=km").succeeds()

@@ -6,6 +6,8 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from helpers import close
 from terminal import command
@@ -69,6 +71,20 @@ def test_formulas_alone_and_on_a_model():
 )
 def test_a_fault_is_named(words, message):
     command(f"solve pipe --for length {DRAIN} {words}").refuses(message)
+
+
+@given(
+    st.sampled_from(
+        ["", "--for ", "--sizes ", "--target ", "--between ", "--formula ", "--units ", "--method "]
+    ),
+    st.lists(
+        st.sampled_from(["E", "length", "spacing", "=", "=", ",", ";", "1", "3/8", "m", " ", "{", "%"]),
+        max_size=6,
+    ),
+)
+def test_any_words_give_an_answer_or_a_message(flag, parts):
+    done = command(f"solve pipe {DRAIN} length=200 {flag}'{''.join(parts)}'")
+    assert (done.code == 0 and "status" in done.stdout) or (done.code == 2 and "error: " in done.stderr)
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ from .._study.look import Look
 from .._study.stored import kept_config, stored_config
 from .chart_flags import Flag, read_flags
 from .results import open_named, stored_look
-from .text import split_list
+from .text import read_list, split_list
 
 
 def chart_and_tell(path: Path, out: Path | None, flags: Mapping[str, Flag]) -> None:
@@ -38,10 +38,10 @@ def chart_and_tell(path: Path, out: Path | None, flags: Mapping[str, Flag]) -> N
 
 
 def _picked(result: xr.Dataset, axis: str, text: str) -> str | list[str]:
-    """A site's name may hold a comma."""
-    if axis in result.coords and text in result[axis].values.ravel().tolist():
+    """One value or several. A site's name may hold a comma."""
+    if axis not in result.coords or text in result[axis].values.ravel().tolist():
         return text
-    values = split_list(text)
+    values = read_list(text) if result[axis].dtype.kind == "f" else split_list(text)
     return values if len(values) > 1 else text
 
 

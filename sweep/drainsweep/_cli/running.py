@@ -7,6 +7,8 @@ from pathlib import Path
 
 import typer
 
+import drainkernels
+
 from .._errors import listed, readable_size
 from .._study.cluster import Computers
 from .._study.look import Look
@@ -25,7 +27,8 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Computing", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        with drainkernels.on_compile(lambda: bar.update(task, description="Compiling")):
+            yield lambda done, total: bar.update(task, description="Computing", completed=done, total=total)
 
 
 def run_and_tell(config: str, out: Path, dry_run: bool, computers: Computers, look: Look) -> None:
