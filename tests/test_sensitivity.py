@@ -161,9 +161,19 @@ def test_ctrl_c_ends_the_task_in_hand(monkeypatch):
     assert len(steps) == 1
 
 
+@pytest.mark.slow
+def test_the_elasticity_to_a_slope_is_that_of_the_sweep():
+    pipe = without(EXAMPLE, "head_end") | {"water_table": 0.8, "length": 600}
+    factors = {"slope": {"uniform": [0.8, 1.2]}}
+    found = dsw.sensitivity("pipe", "full", outputs="discharge_end", factors=factors, slope="0.2%", **pipe)
+    low, high = solved("pipe", "full", slope=0.002 * np.exp([-1e-3, 1e-3]), **pipe).discharge_end.values
+    close(found.elasticity, np.log(high / low) / 2e-3, 1e-4)
+    assert found.failed_samples == 0
+
+
 def test_the_unknown_of_a_design_can_be_studied():
     found = dsw.sensitivity(
-        "pipe", solve_for="length", outputs="length", **VARIED, **without(EXAMPLE, "length")
+        "pipe", "paper", solve_for="length", outputs="length", **VARIED, **without(EXAMPLE, "length")
     )
     close(found.elasticity.sel(parameter="friction_factor"), -1 / 3, 1e-7)
 

@@ -59,6 +59,13 @@ def test_a_best_choice_can_be_ordered_from(tmp_path):
     assert headers.index("length [ft]") < headers.index("zeta")
 
 
+@pytest.mark.slow
+def test_the_margin_at_the_size_on_sale_is_an_answer(tmp_path):
+    result = design(outputs=["zeta", "margin_selected"])
+    headers = list(rows(dsw.save(result, tmp_path / "design.csv", units="us"))[0])
+    assert headers.index("margin_selected") < headers.index("status") < headers.index("zeta")
+
+
 def test_units_by_name_leave_the_rest_in_si(tmp_path):
     (row, *_) = rows(dsw.save(design(), tmp_path / "design.csv", units={"diameter": "mm"}))
     assert (row["diameter_selected [mm]"], row["q_m [m/s]"]) == ("76.2", "1.10243e-07")

@@ -164,7 +164,9 @@ def _is_site_label(dataset: xr.Dataset, name: str) -> bool:
 
 def _is_relative(name: Hashable) -> bool:
     quantity = QUANTITIES.get(str(name))
-    return quantity is not None and quantity.display_unit == "1" and quantity.threshold is None
+    if quantity is None or str(name).endswith("_selected"):
+        return False
+    return quantity.display_unit == "1" and quantity.threshold is None
 
 
 def _converted(shown: Shown, values: NDArray[np.generic]) -> NDArray[np.float64]:
