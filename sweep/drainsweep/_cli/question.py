@@ -62,8 +62,9 @@ def read_question(typed: Typed) -> Asked:
             between=between,
         )
 
+    left_out: dict[str, str] = {}
     if wanted:
-        request, left_out = request_by([method for word in wanted for method in split_list(word)]), {}
+        request = request_by([method for word in wanted for method in split_list(word)])
     else:
         request, left_out = _by_all_that_can(model.methods, request_by)
     samples = {**inputs, **(target or {})}

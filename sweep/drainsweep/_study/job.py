@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -79,12 +78,10 @@ def _request(source: Source, outputs: list[str] | None) -> Request:
         outputs,
         source.sizes,
         source.inputs,
-        **_own_equations(source),
+        formulas=config.formulas,
+        target=source.target,
+        between=source.between,
     )
-
-
-def _own_equations(source: Source) -> dict[str, Any]:
-    return {"formulas": source.config.formulas, "target": source.target, "between": source.between}
 
 
 def _swept(source: Source, outputs: list[str] | None) -> xr.Dataset:
@@ -103,9 +100,8 @@ def _sweep_job(source: Source) -> Job:
     def write(path: Path, progress: Progress) -> None:
         store(swept, path, config.dtype, config.compress, progress)
 
-    return Job(
-        swept, swept.coords, swept["status"].size, Layout(swept).jobs or 1, _kernel_seconds(swept), write
-    )
+    blocks = Layout(swept).jobs or 1
+    return Job(swept, swept.coords, swept["status"].size, blocks, _kernel_seconds(swept), write)
 
 
 def _summary_job(config: Config, swept: xr.Dataset, summary: Summary, nanoseconds: float) -> Job:
@@ -179,7 +175,9 @@ def _sensitivity_job(source: Source, options: Sensitivity) -> Job:
         solve_for=config.solve_for,
         sizes=source.sizes,
         chunks=config.chunks,
-        **_own_equations(source),
+        formulas=config.formulas,
+        target=source.target,
+        between=source.between,
         **options.model_dump(exclude={"outputs"}),
     )
 

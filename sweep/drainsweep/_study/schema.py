@@ -43,8 +43,8 @@ class Catalogue(Sites):
 
 
 class Sensitivity(_Section):
-    uncertain: dict[str, Any] | None = None
-    factors: dict[str, Any] | None = None
+    uncertain: dict[str, object] | None = None
+    factors: dict[str, object] | None = None
     outputs: Names | None = None
     samples: int = 4096
     seed: int = 0
@@ -100,10 +100,10 @@ class Config(_Section):
     model: str
     method: str | list[str] | None = None
     solve_for: str | None = None
-    target: dict[str, Any] | str | None = None
-    between: Any = None
+    target: dict[str, object] | str | None = None
+    between: object = None
     outputs: Names | None = None
-    sizes: Any = None
+    sizes: object = None
     title: str | None = None
     format: Literal["netcdf", "nc", "zarr", "csv", "xlsx"] = "netcdf"
     dtype: Literal["float64", "float32"] = "float64"
@@ -115,8 +115,8 @@ class Config(_Section):
     units: Any = None  # `Display` checks it
     language: str | None = None
     labels: dict[str, str] | None = None
-    inputs: dict[str, Any] = Field(default={})
-    formulas: dict[str, Any] | None = None
+    inputs: dict[str, object] = Field(default={})
+    formulas: dict[str, object] | None = None
     sites: Sites | None = None
     catalogue: Catalogue | None = None
     sensitivity: Sensitivity | None = None
@@ -143,7 +143,7 @@ _SECTIONS: dict[object, type[_Section]] = {
 }
 
 
-def validated(table: Mapping[str, Any]) -> Config:
+def validated(table: Mapping[str, object]) -> Config:
     try:
         return Config.model_validate(table)
     except ValidationError as failure:
