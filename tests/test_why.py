@@ -197,6 +197,15 @@ def test_a_site_with_many_points_has_one_reason():
     assert (fine, wide[:22]) == ("", "x = 0: the soil cannot")
 
 
+def test_a_sensitivity_study_is_explained_at_each_sites_own_values(tmp_path):
+    study = design("length", E=xr.DataArray([12.0, 80], dims="site"))
+    result = dsw.sensitivity(method="full", factors={"q_m": {"uniform": [0.8, 1.2]}}, samples=16, **study)
+    fine, wide = pd.read_csv(dsw.save(result, tmp_path / "a.csv"), keep_default_na=False).why
+    assert fine == ""
+    assert "the widest is 50.92 m" in wide
+    assert "the widest is 50.92 m" in dsw.report(result, tmp_path / "a.html").read_text(encoding="utf-8")
+
+
 def test_the_cost_is_bounded(monkeypatch):
     monkeypatch.setattr(results, "MOST_EXAMINED", 2)
     reasons = results.find_reasons(sites(E=[60.0, 70, 80]), Display()).by_site.values

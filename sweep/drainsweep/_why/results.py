@@ -70,14 +70,13 @@ def find_reasons(result: xr.Dataset, display: Display) -> Reasons:
 
 
 def _spec_of(result: xr.Dataset) -> dict[str, Any] | None:
-    """None unless each status belongs to one run of the model, as those of a reduction do not."""
+    """None if the result does not say which inputs a status belongs to, as a reduction does not."""
     if "status" not in result.data_vars or "failed_points" in result.data_vars or not result["status"].size:
         return None
     try:
-        spec = dict(json.loads(result.attrs["drainsweep_spec"]))
+        return dict(json.loads(result.attrs["drainsweep_spec"]))
     except (KeyError, ValueError, TypeError):
         return None
-    return None if spec.get("sensitivity") else spec
 
 
 def _thinned(result: xr.Dataset) -> xr.Dataset:
@@ -133,8 +132,8 @@ class _Finder:
         reasons = np.full(codes.size, "", dtype=object)
         # The result may have been cut or changed since its run.
         with suppress(InputError, KeyError):
-            examined = self._explained({dim: along[:MOST_EXAMINED] for dim, along in points.items()})
-            reasons[:MOST_EXAMINED] = examined
+            examined = {dim: along[:MOST_EXAMINED] for dim, along in points.items()}
+            reasons[:MOST_EXAMINED] = self._explained(examined)
         plain = {code: self.wording.text(words) for code, words in PLAIN_REASONS.items()}
         return [reason or plain[code] for reason, code in zip(reasons, codes, strict=True)]
 
