@@ -39,7 +39,7 @@ INCH, FOOT, DAY = 0.0254, 0.3048, 86400
 def test_units_shown(units, name, stored, unit, shown):
     variable = Display(units).quantity(name)
     assert variable.unit == unit
-    assert variable.convert(stored) == pytest.approx(shown, rel=1e-5 if unit == "acre" else 1e-12)
+    assert variable.convert(stored) == pytest.approx(shown, rel=1e-12)
 
 
 @pytest.mark.parametrize("system", SYSTEMS)

@@ -63,10 +63,14 @@ def test_a_bare_fraction_counts_in_inches_and_as_a_ratio():
 
 def test_the_usual_units_are_exactly_those_of_pint():
     registry = pint.UnitRegistry(non_int_type=Fraction)
-    for name in _units._USUAL.keys() - {"ratio"}:
+    for name in _units._USUAL.keys() - {"ratio", "acre"}:
         base = registry.Quantity(Fraction(1), name).to_base_units()
         assert _units.factor(name, _units.si_unit(name)) == base.magnitude
         assert registry.Unit(_units.si_unit(name).replace("1", "")) == base.units
+
+
+def test_the_acre_is_the_international_one_whatever_pint_takes():
+    assert _units.factor("acre", "m^2") == Fraction("4046.8564224")
 
 
 def test_the_usual_units_need_no_heavy_import():

@@ -64,7 +64,7 @@ def test_a_cell_reads_like_a_typed_value(read, text, unit, value):
         ("Slope (%)", "1:500", "slope", 0.002),
         ("Slope (degrees)", "45", "slope", 1),
         ("DC (in/day)", "3/8", "q_m", 0.375 * INCH / DAY),
-        ("Acres", "40", "area", 40 * 4046.8726),
+        ("Acres", "40", "area", 40 * 4046.8564224),
         ("Area, ha", "2", "area", 20_000),
         ("Depth to barrier (ft)", "10", "depth_to_barrier", 10 * FOOT),
         ("Barrier depth (ft)", "10", "barrier_depth", 10 * FOOT),

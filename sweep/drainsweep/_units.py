@@ -37,7 +37,6 @@ class _Size:
 
 
 _INCH = Fraction("0.0254")
-_SURVEY_FOOT = Fraction(1200, 3937)
 _USUAL = {
     "meter": (_Size(Fraction(1), m=1), "m м метр метри метрів metre metres meters"),
     "millimeter": (_Size(Fraction("1e-3"), m=1), "mm мм"),
@@ -49,7 +48,7 @@ _USUAL = {
     "foot": (_Size(12 * _INCH, m=1), "ft feet фут фути футів"),
     "yard": (_Size(36 * _INCH, m=1), "yd yards ярд"),
     "hectare": (_Size(Fraction("1e4"), m=2), "ha hectares га гектар гектари гектарів"),
-    "acre": (_Size(43_560 * _SURVEY_FOOT**2, m=2), "ac acres акр акри акрів"),
+    "acre": (_Size(43_560 * (12 * _INCH) ** 2, m=2), "ac acres акр акри акрів"),
     "liter": (_Size(Fraction("1e-3"), m=3), "l lt ltr litre litres liters л літр літри літрів"),
     "gallon": (_Size(231 * _INCH**3, m=3), "gal gallons гал галон"),
     "second": (_Size(Fraction(1), s=1), "s sec secs seconds с сек секунду"),
