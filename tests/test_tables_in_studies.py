@@ -1,5 +1,6 @@
 """What a study makes of a table's columns, and tables of results read back. Every table here is made up."""
 
+import pickle
 import warnings
 from functools import partial
 
@@ -44,6 +45,18 @@ def test_a_new_column_that_the_study_cannot_take_is_the_label_that_it_was(read, 
     assert result[label].attrs == {"long_name": header}
     assert (result.status == OK).all()
     assert {name for name in result.coords if result[name].dims} == {"site", "source_row", "q_m", label}
+
+
+def test_a_keyword_that_the_release_needed_wins_over_a_new_column(read):
+    sites = read("Field,Length,DC (mm/day)\na,200,8.64\n")
+    rest = without(EXAMPLE, "length", "q_m")
+    assert set(sites) == {"length", "q_m"}
+    close(sites["q_m"], 1e-7, 1e-15)
+    result = dsw.sweep("pipe", **sites, q_m=3e-7, **rest)
+    assert result.q_m == 3e-7
+    assert result["DC_mm_day"].values.tolist() == ["8.64"]
+    for copy in (sites, dict(sites), pickle.loads(pickle.dumps(sites))):
+        close(dsw.sweep("pipe", **copy, **rest).q_m, 1e-7, 1e-15)
 
 
 def test_a_new_column_that_the_study_takes_is_an_input_and_its_faults_are_told(read):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import json
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterator, KeysView, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, TypeGuard, TypeVar, cast
@@ -22,6 +22,7 @@ Value = TypeVar("Value")
 
 OFFER = "offered_column"  # the attribute that holds an `Offer`, as JSON
 UNRECOGNISED = "unrecognised_columns"  # the attribute that lists the headers that name no input
+_YIELDING = "offered "  # no input's name has a space
 _MOST_TRIALS = 4096
 _MOST_REPORTED = 10
 
@@ -38,6 +39,37 @@ class Offer:
 
     def as_text(self) -> str:
         return json.dumps(asdict(self), ensure_ascii=False)
+
+
+class YieldingColumns(dict[str, Value]):
+    """A table's columns, of which the `yielding` ones give way to a keyword of the same name.
+
+    A program may call `sweep(**columns, q_m=...)` on a table whose "DC" was a label in 0.1. Python would
+    refuse the keyword twice, so `**`, which reads `keys`, sees such a column under another name.
+    """
+
+    def __init__(self, columns: Mapping[str, Value], yielding: Collection[str]) -> None:
+        super().__init__(columns)
+        self._yielding = yielding
+
+    def __iter__(self) -> Iterator[str]:  # without its own, `**` would not ask `keys`
+        return super().__iter__()
+
+    def keys(self) -> KeysView[str]:  # type: ignore[override]
+        return dict.fromkeys(_YIELDING + name if name in self._yielding else name for name in self).keys()
+
+    def __missing__(self, name: str) -> Value:
+        if isinstance(name, str) and name.startswith(_YIELDING):
+            return self[name.removeprefix(_YIELDING)]
+        raise KeyError(name)
+
+
+def under_own_names(values: Mapping[str, Value]) -> dict[str, Value]:
+    """Columns that came through `YieldingColumns` get their names back, unless those are taken."""
+    return {
+        name.removeprefix(_YIELDING): values.get(name.removeprefix(_YIELDING), values[name])
+        for name in values
+    }
 
 
 def own_label(name: str, dim: str) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._columns import is_offered, listing_unrecognised, settled
+from .._columns import is_offered, listing_unrecognised, settled, under_own_names
 from .._errors import InputError, warn
 from .._inputs import Input, is_data_array, read_input
 from .._models import model_named
@@ -59,7 +59,7 @@ def make_request(
     between: object = None,
 ) -> Request:
     """The arguments are those of `sweep`. `target` may also be a name whose value is among `values`."""
-    values = {name: value for name, value in values.items() if value is not None}
+    values = under_own_names({name: value for name, value in values.items() if value is not None})
     model = model_named(model_name)
     methods = checked_methods(model, method)
     if formulas is not None or not model.outputs:
@@ -81,7 +81,7 @@ def make_request(
             recipe = make_recipe(model, frozenset(given), question)
     inputs = {name: read_input(model.quantity(name), value) for name, value in given.items()}
     inputs |= {name: Input(np.array(value), ()) for name, value in recipe.defaults.items()}
-    _check_order(model, inputs)
+    _check_values(model, inputs, solve_for)
     listed = method is not None and not isinstance(method, str)
     dims = _dimensions({"method": len(methods)} if listed else {}, inputs, recipe)
     labels = _labels(values, spare, inputs, dims, recipe)
@@ -194,7 +194,7 @@ def _read_sizes(model: Model, solve_for: str | None, sizes: object) -> tuple[flo
     return tuple(sorted(values.ravel().tolist()))
 
 
-def _check_order(model: Model, inputs: Mapping[str, Input]) -> None:
+def _check_values(model: Model, inputs: Mapping[str, Input], solve_for: str | None) -> None:
     """Refuse a value that is impossible whatever it is crossed with. Kernels flag the other cases."""
     checked = {name: item.values for name, item in inputs.items() if item.checked}
     for pairs, words, holds in (
@@ -206,3 +206,4 @@ def _check_order(model: Model, inputs: Mapping[str, Input]) -> None:
                 above, below = extreme(checked[upper]), extreme(checked[lower])
                 if not holds(above, below):
                     raise InputError(f"{upper} ({above:g}) must be {words} {lower} ({below:g}).")
+    model.check_values(checked, {*inputs, *model.supplied, *filter(None, [solve_for])})

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from .._columns import OFFER, UNRECOGNISED, Offer, own_label, problem_label, warn_of_problems
+from .._columns import OFFER, UNRECOGNISED, Offer, YieldingColumns, own_label, problem_label, warn_of_problems
 from .._errors import InputError, about, listed, quoted, warn
 from .._numbers import Marks
 from .._paths import PathArgument, as_path
+from . import released
 from .column_units import TableUnits
 from .columns import Choice, Column, choose_columns, column_called, namer_for
 from .false_sites import all_are_short, check_one_header, false_sites
@@ -59,7 +60,9 @@ def read_sites(
         labels = make_labels(grid, places, named, dim, firm)
         table = _Table(str(path), dim, grid, choice, table_units, labels, decimal)
         values = table.read()
-    return table.arrays(values)
+    arrays = table.arrays(values)
+    yielding = [column.name for column in choice.inputs if column.offered and column.name in released.INPUTS]
+    return YieldingColumns(arrays, yielding) if yielding else arrays
 
 
 def _check_options(columns: object, units: object, encoding: object, decimal: object, dim: object) -> None:
