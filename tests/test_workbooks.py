@@ -237,11 +237,18 @@ def test_a_stray_cell_far_away_costs_no_memory(read):
 
 
 def test_a_large_plain_sheet_reads_the_same_by_the_quick_way(read, monkeypatch):
-    rows = [[" a ", 1.5, True], [None, 2, "x"], [], [7, "3 m", "a\r\nb"]]
+    rows = [[" a ", 1.5, True], [None, 2, "x"], [], [7, "3 m", "a\nb"]]
     raw = xlsx(Page([[], ["Field", "Length", "Note"], *rows]))
     streamed = read(raw)["length"]
     monkeypatch.setattr(xlsx_reader, "WORTH_IT", 0)
     monkeypatch.setattr(xlsx_reader.XlsxBook, "_rows", lambda *_: pytest.fail("the sheet was streamed"))
+    xr.testing.assert_identical(read(raw)["length"], streamed)
+
+
+def test_a_large_sheet_has_its_escapes_undone(read, monkeypatch):
+    raw = xlsx(Page([["Field", "Length", "Note"], ["a", 1.5, "a\r\nb"]]))
+    streamed = read(raw)["length"]
+    monkeypatch.setattr(xlsx_reader, "WORTH_IT", 0)
     xr.testing.assert_identical(read(raw)["length"], streamed)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from ..rows import MOST_CELLS, Row, is_blank
 
 WORTH_IT = 500_000  # bytes of a sheet's XML
-_IN_STRINGS = (b"vertAlign", b"strike")
+_IN_STRINGS = (b"vertAlign", b"strike", b"_x00")  # older releases of calamine leave such escapes in
 _IN_SHEETS = (
     *(b't="e"', b't="d"', b"mergeCell", b'hidden="1', b'hidden="t', b"sheetCalcPr"),
     *(b"</f></c>", b"/></c>", b"<v/>", b"<v />", b"<v></v>"),  # a formula with no value
