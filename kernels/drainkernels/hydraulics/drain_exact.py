@@ -32,13 +32,13 @@ def steepness(momentum: Lanes, zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return 16 * rough_log2(1 + cbrt(zeta * x_k**2) + momentum * x_k), OK
 
 
-@kernel("V_inf", "V_end", "z_start", cost=200, width=16, effort=steepness)
+@kernel("V_inf", "V_end", "z_start", cost=200, effort=steepness)
 def drain(momentum: Lanes, zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
     return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status
 
 
-@kernel("V", "z", cost=60, width=16)
+@kernel("V", "z", cost=60)
 def profile(
     momentum: Lanes, zeta: Lanes, A: Lanes, V_tr: Lanes, z_start: Lanes, x: Lanes
 ) -> tuple[Lanes, Lanes, int]:
@@ -46,12 +46,12 @@ def profile(
     return where((left <= 0) & (z >= 0), V, math.nan), where(left <= 0, z, math.nan), OK
 
 
-@kernel("V_tr_max", cost=200, width=16, effort=steepness)
+@kernel("V_tr_max", cost=200, effort=steepness)
 def transit_limit(momentum: Lanes, zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return largest_transit(momentum, zeta * A, 0.5 / A), OK
 
 
-@kernel("A_min", cost=1000, width=16)
+@kernel("A_min", cost=1000)
 def transit_parameter(momentum: Lanes, zeta: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes]:
     spare = 1 - 0.5 * zeta * V_tr**2  # the head that a plain pipe would have left
     possible = spare > 0
@@ -65,7 +65,7 @@ def transit_parameter(momentum: Lanes, zeta: Lanes, V_tr: Lanes) -> tuple[Lanes,
     return A_min, where(V_tr > 0, where(possible, status, NO_SOLUTION), OK)
 
 
-@kernel("z_start", "V_end", cost=350, width=16)
+@kernel("z_start", "V_end", cost=350)
 def effective_from_A(momentum: Lanes, V_inf: Lanes, A: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     # A = 0 is the infinite pipe; at this length the outlet cannot tell the difference.
     x_k = where(A > 0, 0.5 / A, 1e4 * V_inf + 1e7 * momentum * minimum(V_inf**3, 1.0))
@@ -73,7 +73,7 @@ def effective_from_A(momentum: Lanes, V_inf: Lanes, A: Lanes) -> tuple[Lanes, La
     return where(A > 0, z_start, 0.0), V_end, status
 
 
-@kernel("A", "V_end", cost=100, width=16)
+@kernel("A", "V_end", cost=100)
 def effective_from_head(momentum: Lanes, V_inf: Lanes, z_start: Lanes) -> tuple[Lanes, Lanes, int]:
     x_k, V_end = reach_outlet(momentum, 1.5 / V_inf**3, like(V_inf, 0.0), z_start)
     return 0.5 / x_k, V_end, OK

@@ -20,7 +20,7 @@ def paper_ends(zeta: Lanes, f_eff: Lanes) -> tuple[Lanes, Lanes, int]:
     return -expm1(-2 * k * f_eff) / ((1 + decay) * k), 4 * decay / (1 + decay) ** 2, OK
 
 
-@kernel("open_share", cost=10, width=16)
+@kernel("open_share", cost=10)
 def paper_share(zeta: Lanes, f_eff: Lanes, Q_end: Lanes, z_start: Lanes, x: Lanes) -> tuple[Lanes, int]:
     """(19) and (20): asinh(x sinh u) / u with u = k(x) f."""
     u = sqrt(2 + 0.5 * zeta * x) * f_eff
@@ -74,7 +74,7 @@ def _area_excess(log_r: Lanes, parameters: Any) -> Lanes:
 _solve_r = first_root(_area_excess)
 
 
-@kernel("Q_end", "z_start", cost=400, width=16)
+@kernel("Q_end", "z_start", cost=400)
 def full_ends(zeta: Lanes, f_eff: Lanes) -> tuple[Lanes, Lanes, int]:
     u = math.sqrt(2) * f_eff
     start = log(2 * math.sqrt(2) / -expm1(-2 * u)) - u  # the answer without friction, √2 / sinh u
@@ -86,7 +86,7 @@ def full_ends(zeta: Lanes, f_eff: Lanes) -> tuple[Lanes, Lanes, int]:
     return Q_end, (r * Q_end) ** 2, OK  # a root always exists, so a NaN becomes `not_converged`
 
 
-@kernel("open_share", cost=50, width=16)
+@kernel("open_share", cost=50)
 def full_share(zeta: Lanes, f_eff: Lanes, Q_end: Lanes, z_start: Lanes, x: Lanes) -> tuple[Lanes, int]:
     r = where(z_start > 1e-300, sqrt(z_start) / Q_end, math.nan)
     return _integral(zeta, r, x) / f_eff, OK

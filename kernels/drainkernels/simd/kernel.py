@@ -35,7 +35,7 @@ class Kernel:
         inputs: Sequence[str],
         outputs: Sequence[str],
         cost: float = 2,
-        width: int = 32,
+        width: int = 16,
         search: bool = False,
         effort: Kernel | None = None,
     ) -> None:
@@ -70,7 +70,7 @@ def _import_kernel(module: str, name: str) -> Kernel:
 
 
 def kernel(
-    *outputs: str, cost: float = 2, width: int = 32, effort: Kernel | None = None
+    *outputs: str, cost: float = 2, width: int = 16, effort: Kernel | None = None
 ) -> Callable[[Function], Kernel]:
     """Declare a function that returns `outputs`, then a status. Its argument names are its inputs.
 
