@@ -39,6 +39,7 @@ def test_ishigami_indices():
     close([found.first_order[0], found.total_order[0]], [FIRST, TOTAL], 0, atol=2e-3)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_claim():
     a, b = np.random.default_rng(0).random((2, 3, 1000, 1024))
     matrices = [a, b, *(np.where(np.arange(3)[:, None, None] == column, b, a) for column in range(3))]
@@ -47,6 +48,7 @@ def test_intervals_cover_the_truth_as_often_as_they_claim():
     close((np.abs(found.total_order - TOTAL) < found.total_order_error).mean(axis=0), 0.95, 0, atol=0.025)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["paper", "full"])
 def test_against_salib(method):
     bounds = {"friction_factor": [0.02, 0.06], "resistance": [2e4, 9e4], "diameter": [0.07, 0.12]}

@@ -15,7 +15,7 @@ SUFFIXES = [".nc", ".zarr"]
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("compress", [False, True])
+@pytest.mark.parametrize("compress", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "change",
     [
