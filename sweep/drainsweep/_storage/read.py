@@ -54,7 +54,7 @@ def open_stored(source: Path, chunks: Chunks = None) -> xr.Dataset:
         if path.is_dir():
             from .zarr_folder import ZarrReader
 
-            dataset = xr.open_dataset(ZarrReader(path), engine="zarr", chunks=chunks)  # type: ignore[arg-type]
+            dataset = xr.open_dataset(ZarrReader(path), engine="zarr", chunks=chunks)  # type: ignore[arg-type, unused-ignore]
         else:
             dataset = xr.open_dataset(netcdf_reader(path), engine="store", chunks=chunks)
     except PermissionError as error:

@@ -62,7 +62,9 @@ def prepared(dataset: xr.Dataset, dtype: DTypeLike) -> xr.Dataset:
         raise InputError(f"dtype must be 'float64' or 'float32', not {dtype!r}.")
     stamp = {"drainsweep_version": __version__, "drainsweep_format_version": FORMAT_VERSION}
     dataset = without_false_claim(dataset.drop_encoding().assign_attrs({**stamp, **dataset.attrs}))
-    wide = [name for name, array in dataset.data_vars.items() if array.dtype == np.float64 != np.dtype(dtype)]
+    if np.dtype(dtype) == np.float64:
+        return dataset
+    wide = [name for name, array in dataset.data_vars.items() if array.dtype == np.float64]
     return dataset.assign({name: dataset.variables[name].astype(dtype) for name in wide})
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .._errors import InputError, quoted
+from .._typing import Variable
 
 _LONGEST_NAME = 200  # bytes; netCDF and file systems stop a little further on
 _INDEXES_WITH_PARTS = (pd.MultiIndex, pd.IntervalIndex)
@@ -16,7 +17,7 @@ _INDEXES_WITH_PARTS = (pd.MultiIndex, pd.IntervalIndex)
 
 def with_plain_values(dataset: xr.Dataset) -> xr.Dataset:
     """Categorical, nullable and mixed pandas values become NumPy's numbers, times or text."""
-    changed: dict[Hashable, xr.Variable] = {}
+    changed: dict[Hashable, Variable] = {}
     for name, variable in dataset.variables.items():
         is_plain = isinstance(variable.dtype, np.dtype) and variable.dtype.kind not in "OT"
         has_parts = isinstance(dataset.indexes.get(name), _INDEXES_WITH_PARTS)
