@@ -149,7 +149,7 @@ def _is_design(cases: Cases) -> Flags | bool:
     unknown = cases.study.solve_for
     if unknown is None or cases.study.target:
         return False
-    return np.logical_and(cases["status"] == NO_SOLUTION, np.isnan(cases[unknown]))
+    return np.asarray((cases["status"] == NO_SOLUTION) & np.isnan(cases[unknown]))
 
 
 _NO_SIZE = mark("no size on sale is large enough: it needs {diameter}, and the largest is {largest}")

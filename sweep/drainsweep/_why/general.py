@@ -12,7 +12,7 @@ from .._inputs import Floats
 from .cases import Cases
 from .wording import Wording
 
-_SCANNED = 129  # values of the unknown
+_SCANNED = 65  # values of the unknown
 
 
 def impossible_input(cases: Cases, wording: Wording) -> list[str]:
