@@ -4,7 +4,8 @@ As for the horizontal pipe, the searches run the model's own stages, and a short
 nothing that it holds fixed follows the unknown.
 """
 
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
+from dataclasses import dataclass
 
 from drainkernels.hydraulics.sloping import effective, inputs, limits
 from drainkernels.numerics import searches
@@ -16,23 +17,51 @@ from .sloping import bound, solver
 from .stages import Source, Stage, find_zero, followers, rerun, search, stage
 
 _TYPICAL_SLOPE = 0.002
-_ANY_LENGTH = 1e7  # m
+_ANY_LENGTH = 1e12  # m
 # The search for the larger of two roots starts this near its limit, as a logarithm: so can their peak be.
 _CLOSE = -12.0
+
+
+@dataclass(frozen=True)
+class _Design:
+    """`stages` lead from the unknown to `surplus`. `moving` are the pipe's inputs that follow it."""
+
+    unknown: str
+    given: Set[str]
+    stages: Sequence[Stage]
+    moving: Set[str]
+
+    @property
+    def two_sizes(self) -> bool:
+        return "diameter_start" in self.given
+
+    def below(
+        self, limit: Source, first: Source, least: Source = 0.0, residual: str = "surplus", gives: str = ""
+    ) -> Stage:
+        """The greatest value that is effective, from `least` up to `limit`."""
+        takes = {"limit": limit, "rise": least, "damping": 1.0, "first": first}
+        return self._nearest(takes, residual, gives)
+
+    def above(self, limit: Source, typical_excess: Source) -> Stage:
+        """The least value that is effective, from `limit` on."""
+        return self._nearest({"limit": limit, "rise": typical_excess, "damping": 0.0, "first": 0.0})
+
+    def _nearest(self, takes: dict[str, Source], residual: str = "surplus", gives: str = "") -> Stage:
+        takes = takes | {"many_peaks": float(self.two_sizes)}
+        return search(nearest, self.stages, self.unknown, residual, takes, gives or None)
 
 
 def sloping_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]:
     unknown = str(problem.unknown)
     moving = followers(forward, unknown) & PIPE_INPUTS
-    soil_moves = bool(moving - {"friction_factor"}) and unknown in (
-        "diameter",
-        "length",
-        "slope",
-        "length_start",
-    )
-    judges = _surplus(problem, soil_moves)
-    # Those of the judges that do not follow the unknown run once, outside the search.
-    return [*judges, *_solver(problem, [*forward, *judges], moving, soil_moves)]
+    # Those of these that do not follow the unknown run once, outside the search.
+    judges = _surplus(problem, soil_moves=unknown not in _SOIL_SIDE and _moves_soil(moving))
+    design = _Design(unknown, problem.given, [*forward, *judges], moving)
+    return [*judges, *_SOLVERS[unknown](design)]
+
+
+def _moves_soil(moving: Set[str]) -> bool:
+    return bool(moving - {"friction_factor"})
 
 
 def _surplus(problem: Problem, soil_moves: bool) -> list[Stage]:
@@ -41,85 +70,86 @@ def _surplus(problem: Problem, soil_moves: bool) -> list[Stage]:
     if "diameter_start" in given:
         of_pipe = [solver(given, effective.two_sizes_surplus)]
     else:
-        of_pipe = [
-            solver(given, effective.longest),
-            stage(limits.length_surplus, {"length": "possible length"}),
-        ]
+        of_pipe = [solver(given, effective.longest), solver(given, limits.length_surplus)]
     return [*of_pipe, bound(given, share), stage(limits.surplus, {"soil_moves": float(soil_moves)})]
 
 
-def _solver(problem: Problem, stages: Sequence[Stage], moving: Set[str], soil_moves: bool) -> list[Stage]:
-    unknown, given = str(problem.unknown), problem.given
-    if unknown == "length":
-        return _length(given, stages, moving)
-    if unknown == "diameter":
-        return _diameter(given, stages, soil_moves)
-    if unknown == "slope":
-        return _slope(given, stages, moving)
-    if unknown == "length_start":
-        return _length_start(stages, moving)
-    if unknown in ("E", "q_m") and not moving:  # the load changes nothing inside the pipe
-        other = "E" if unknown == "q_m" else "q_m"
-        return [stage(limits.allowed_load, {"other": other}, {"allowed": unknown})]
-    takes: dict[str, Source] = {"limit": "soil limit"}
-    if unknown == "head_end":
-        takes |= {"likely_most": HIGHEST_LIKELY_HEAD, "may_fall": float(bool(moving))}
-        return [*soil_limit(stages, unknown), search(searches.above, stages, unknown, "surplus", takes)]
-    takes |= {"rise": 0.0, "damping": 1.0, "first": _CLOSE}
-    return [*soil_limit(stages, unknown), search(nearest, stages, unknown, "surplus", takes)]
+def _load(design: _Design) -> list[Stage]:
+    """E, q_m or the resistance: the soil's loss grows with each."""
+    if design.unknown != "resistance" and not design.moving:  # the load changes nothing inside the pipe
+        other = "E" if design.unknown == "q_m" else "q_m"
+        return [stage(limits.allowed_load, {"other": other}, {"allowed": design.unknown})]
+    return [*soil_limit(design.stages, design.unknown), design.below("soil limit", _CLOSE)]
 
 
-def _length(given: Set[str], stages: Sequence[Stage], moving: Set[str]) -> list[Stage]:
-    shortest: Source = "length_start" if "length_start" in given else 0.0
-    if moving:
-        return [find_zero(stages, "length", "surplus", shortest or 1e-3, _ANY_LENGTH)]
-    if not shortest:
-        return [bound(given, limits.greatest_length, shortest=shortest)]
-    takes: dict[str, Source] = {"limit": "length limit", "rise": shortest, "damping": 1.0}
+def _head_end(design: _Design) -> list[Stage]:
+    # More head brings more water, which can fill a pipe that ran free: there may be a second root.
+    takes: dict[str, Source] = {"limit": "soil limit", "likely_most": HIGHEST_LIKELY_HEAD, "may_fall": 1.0}
     return [
-        bound(
-            given, limits.greatest_length, {"length": "length limit"}, longest=_ANY_LENGTH, shortest=shortest
-        ),
-        stage(limits.first_length, {"limit": "length limit", "shortest": shortest}, quiet=True),
-        search(nearest, stages, "length", "surplus", takes),
+        *soil_limit(design.stages, "head_end"),
+        search(searches.above, design.stages, "head_end", "surplus", takes),
     ]
 
 
-def _diameter(given: Set[str], stages: Sequence[Stage], soil_moves: bool) -> list[Stage]:
-    takes: dict[str, Source]
-    if "diameter_start" in given:
-        takes = {"limit": "diameter_start", "rise": "diameter_start", "damping": 0.0, "first": -1.0}
-        return [search(nearest, stages, "diameter", "surplus", takes)]
-    follow = followers(stages, "diameter").intersection(limits.diameter_guess.inputs)
+def _length(design: _Design) -> list[Stage]:
+    if design.moving:
+        return [
+            find_zero(design.stages, "length", "surplus", "length_start" if design.two_sizes else 1e-3, 1e7)
+        ]
+    if not design.two_sizes:
+        return [bound(design.given, limits.greatest_length, shortest=0.0)]
+    gives = {"length": "length limit"}
+    return [
+        bound(design.given, limits.greatest_length, gives, longest=_ANY_LENGTH, shortest="length_start"),
+        stage(limits.first_length, {"limit": "length limit", "shortest": "length_start"}, quiet=True),
+        design.below("length limit", "first", least="length_start"),
+    ]
+
+
+def _diameter(design: _Design) -> list[Stage]:
+    if design.two_sizes:
+        return [design.above("diameter_start", "diameter_start")]
+    follow = followers(design.stages, "diameter").intersection(limits.diameter_guess.inputs)
     typical = {name: f"typical {name}" for name in follow}
     # The surplus grows at least as D^(5/3), so the first step usually crosses the root.
-    takes = {"guess": "diameter_guess", "reach": 0.61, "longest": 0.7, "growth": 1.2 if soil_moves else 2.0}
+    takes: dict[str, Source] = {"guess": "diameter_guess", "reach": 0.61, "longest": 0.7}
+    takes["growth"] = 1.2 if _moves_soil(design.moving) else 2.0
     return [
-        *rerun(stages, "diameter", TYPICAL["diameter"], typical, quiet=True),
-        bound(given, limits.diameter_guess, None, **typical),
-        search(searches.near_guess, stages, "diameter", "surplus", takes),
+        *rerun(design.stages, "diameter", TYPICAL["diameter"], typical, quiet=True),
+        bound(design.given, limits.diameter_guess, None, **typical),
+        search(searches.near_guess, design.stages, "diameter", "surplus", takes),
     ]
 
 
-def _slope(given: Set[str], stages: Sequence[Stage], moving: Set[str]) -> list[Stage]:
-    if "water_table_slope" not in given:
-        takes: dict[str, Source] = {"limit": "level", "rise": _TYPICAL_SLOPE, "damping": 0.0, "first": 0.0}
-        return [
-            bound(given, inputs.check_outlet, {"checked": "level"}, value=0.0, slope=1.0, table_slope=1.0),
-            search(nearest, stages, "slope", "surplus", takes),
-        ]
-    if moving:
-        return [find_zero(stages, "slope", "surplus", 0.0, 1.0)]
-    # A steeper pipe collects less, which only helps it: the steepest is effective if any is.
-    return [bound(given, limits.steepest), *if_met(stages, "slope", "steepest")]
+def _slope(design: _Design) -> list[Stage]:
+    if "water_table_slope" not in design.given:
+        level = bound(
+            design.given, inputs.check_outlet, {"checked": "level"}, value=0.0, slope=1.0, table_slope=1.0
+        )
+        return [level, design.above("level", _TYPICAL_SLOPE)]
+    if design.moving:
+        return [find_zero(design.stages, "slope", "surplus", 0.0, 1.0)]
+    return [bound(design.given, limits.steepest), design.below("steepest", _CLOSE / 2)]
 
 
-def _length_start(stages: Sequence[Stage], moving: Set[str]) -> list[Stage]:
-    takes: dict[str, Source] = {"limit": "length", "rise": 0.0, "damping": 1.0, "first": 0.0}
-    if moving:
-        return [search(nearest, stages, "length_start", "surplus", takes)]
+def _length_start(design: _Design) -> list[Stage]:
+    if design.moving:
+        return [design.below("length", 0.0)]
     # More of the small size holds water back, which helps the lower reach: the upper one sets the length.
     return [
-        search(nearest, stages, "length_start", "upper_surplus", takes, "longest start"),
-        *if_met(stages, "length_start", "longest start"),
+        design.below("length", 0.0, residual="upper_surplus", gives="longest start"),
+        *if_met(design.stages, "length_start", "longest start"),
     ]
+
+
+_SOIL_SIDE = ("E", "q_m", "resistance", "head_end")
+_SOLVERS: dict[str, Callable[[_Design], list[Stage]]] = {
+    "length": _length,
+    "diameter": _diameter,
+    "E": _load,
+    "q_m": _load,
+    "resistance": _load,
+    "head_end": _head_end,
+    "slope": _slope,
+    "length_start": _length_start,
+}

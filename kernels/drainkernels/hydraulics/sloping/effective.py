@@ -16,6 +16,7 @@ from ..design import MET
 from .marching import (
     downstream_by,
     past_turn,
+    to_dip,
     to_free,
     to_free_from_start,
     to_free_or_no_head,
@@ -30,6 +31,7 @@ from .reach import (
     free_length,
     free_run,
     placed,
+    pressure,
     resized,
     run_free,
     shallowing,
@@ -80,21 +82,33 @@ def longest(
 
 @inline
 def _lower_surplus(lower: Reach, upper: Reach, upper_length: Lanes, head: Lanes) -> Lanes:
-    """With the least head in the lower reach: march up through the joint, and compare the length."""
+    """With the least head in the lower size: march up through the joint, and compare the length."""
     joint, far = lower.length - upper_length, like(head, math.inf)
     anchor = _anchor_from_outlet(lower, head)
-    inside = (anchor.s < joint) | (upper_length <= 0)
-    point = to_free(lower, anchor, joint - anchor.s)
+    point = to_free(lower, downstream_by(lower, anchor, anchor.s - joint), joint - anchor.s)
     point = run_free(lower, point, maximum(minimum(joint - point.s, _free_rest(lower, point)), 0.0))
-    distance = where(anchor.s < joint, far, 0.0)
-    end = to_free_or_no_head(upper, past_turn(upper, point, distance)[0], distance)
+    end = to_free_or_no_head(upper, past_turn(upper, point, far)[0], far)
     surplus = log((end.s + free_length(upper, end.collected)) / lower.length)
-    return where(inside & (end.head > 1e-3 * head), minimum(surplus, _AMPLE), _AMPLE)
+    return where(end.head > 1e-3 * head, minimum(surplus, _AMPLE), _AMPLE)
+
+
+@inline
+def _onward_surplus(lower: Reach, joint: Point, distance: Lanes) -> Lanes:
+    """March down from the joint: the surplus is by how much the pressure outlasts the pipe."""
+    end = to_outlet_or_no_head(lower, joint, distance)
+    scale = water_table(lower, 0 * distance)
+    rising = energy_slope(lower, end) - lower.water_table_slope
+    left = end.lost / where((end.lost > 0) & (rising > 0), rising * lower.length, scale)
+    surplus = where(end.head > 1e-3 * joint.head, left - end.s / lower.length, _AMPLE)
+    may_dip = (shallowing(lower) < 0) & (lower.momentum > 0)
+    dip = to_dip(lower, joint, where(may_dip, joint.s - end.s, 0.0))
+    dips = may_dip & (dip.s < joint.s) & (dip.s > end.s + MET * joint.s) & (pressure(lower, dip) < 0)
+    return where(dips, minimum(surplus, pressure(lower, dip) / scale), surplus)
 
 
 @inline
 def _upper_surplus(lower: Reach, upper: Reach, upper_length: Lanes, head: Lanes) -> Lanes:
-    """With the least head in the upper reach: the pressure must last to the joint, and then to the outlet."""
+    """With the least head in the upper size: the pressure must last to the joint, then to the outlet."""
     joint, far = lower.length - upper_length, like(head, math.inf)
     anchor = _anchor(upper, head)
     top = to_free_from_start(upper, anchor, far)
@@ -105,11 +119,11 @@ def _upper_surplus(lower: Reach, upper: Reach, upper_length: Lanes, head: Lanes)
     unpressed = to_outlet(upper, Point(anchor.s, anchor.collected, head, spare), far)
     to_joint = where(upper_length > 0, log((lower.length - unpressed.s) / upper_length), _AMPLE)
 
-    onward = (to_anchor < upper_length) & (to_joint >= 0)
-    at_joint = downstream_by(upper, anchor, where(onward, anchor.s - joint, 0.0))
-    end = to_outlet_or_no_head(lower, at_joint, where(onward, joint, 0.0))
-    left = end.lost - end.s * (energy_slope(lower, end) - lower.water_table_slope)
-    return minimum(minimum(to_joint, _AMPLE), where(onward, left / water_table(lower, 0 * joint), _AMPLE))
+    # If the pressure is gone before the joint, go on from where it ends: the surplus then has no jump.
+    onward = to_anchor < upper_length
+    reached = downstream_by(upper, anchor, where(onward, anchor.s - maximum(unpressed.s, joint), 0.0))
+    beyond = _onward_surplus(lower, placed(reached, joint), where(onward, joint, 0.0))
+    return minimum(minimum(to_joint, _AMPLE), where(onward, beyond, _AMPLE))
 
 
 @kernel("pipe_surplus", "upper_surplus", cost=500, width=16)

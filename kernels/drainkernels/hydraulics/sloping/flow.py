@@ -2,6 +2,7 @@
 
 import math
 
+from ...numerics.rough import rough_log2
 from ...simd.compile import inline, routine
 from ...simd.kernel import kernel
 from ...simd.lanes import Lanes, Mask, any_lane, like, maximum, minimum, where
@@ -11,7 +12,8 @@ from .marching import downstream_by, past_turn, to_free, to_outlet, to_peak_down
 from .reach import Point, Reach, either, energy_slope, free_point, has_nan, placed, pressure, water_table
 
 _NEGLIGIBLE = 1e-9  # as a share of a head, a slope or a length: the solver's own error is less
-ENDS = ("discharge_end", "head_start", "head_min", "pressure_max", "length_pressurised")
+# The first two are Q at the outlet and z at the start.
+ENDS = ("outflow", "first_head", "head_min", "pressure_max", "length_pressurised")
 ANCHOR = ("anchor_s", "anchor_collected", "anchor_head", "anchor_middle")  # what profiles start from
 Ends = tuple[Lanes, Lanes, Lanes, Lanes, Lanes]
 Anchor = tuple[Lanes, Lanes, Lanes, Lanes]
@@ -75,7 +77,26 @@ def _flow_at(reach: Reach, anchor: Point, middle: Lanes, s: Lanes) -> tuple[Lane
     return blank + discharge, blank + head, blank + where(s <= 0, reach.outlet_head, table - head)
 
 
-@kernel(*ENDS, *ANCHOR, cost=1000, width=16)
+@kernel("effort")
+def overload(
+    length: Lanes,
+    head_end: Lanes,
+    outlet_head: Lanes,
+    transit: Lanes,
+    slope: Lanes,
+    table_slope: Lanes,
+    resistance: Lanes,
+    friction: Lanes,
+) -> tuple[Lanes, int]:
+    """Grows as the Taylor steps do: with the head that the free pipe's flow would lose. 0 if it runs free."""
+    loss = friction * (transit + head_end * length / resistance) ** 2
+    parallel = slope == table_slope
+    grade = where(loss > table_slope, 8 + 3 * rough_log2(1 + 4 * loss * length / head_end), 4.0)
+    grade = where((loss < slope) & (outlet_head <= 0), 0.0, minimum(grade, 63.0))
+    return where(parallel | (grade <= 0), grade, 64 + grade), OK
+
+
+@kernel(*ENDS, *ANCHOR, cost=700, width=16, effort=overload)
 def one_size(
     length: Lanes,
     head_end: Lanes,

@@ -14,8 +14,6 @@ from ...status import NO_SOLUTION, OK
 from ..design import MET
 from ..pipe import G
 
-_ENDLESS = 1e7  # m
-
 
 @kernel("z_required", cost=1)
 def share_required(
@@ -66,7 +64,7 @@ def greatest_length(
 ) -> tuple[Lanes, Lanes]:
     """`longest`, or less if the pipe would rise too near the water table; but at least `shortest`."""
     spare = _spare_at_outlet(head_required, head_end, outlet_head)
-    length = minimum(where(slope > table_slope, spare / (slope - table_slope), _ENDLESS + 0 * spare), longest)
+    length = minimum(where(slope > table_slope, spare / (slope - table_slope), math.inf + 0 * spare), longest)
     possible = (length > 0) & (length >= shortest) & (longest > 0)
     return where(possible, length, math.nan), where(possible, OK, NO_SOLUTION)
 
@@ -82,8 +80,8 @@ def steepest(
 
 @kernel("first", cost=2)
 def first_length(limit: Lanes, shortest: Lanes) -> tuple[Lanes, int]:
-    """Where a search from `limit` down to `shortest` starts: at half of the way, or 300 m from its end."""
-    return log(maximum((limit - shortest) / 300, 1.0)), OK
+    """Where a search from `limit` down to `shortest` starts: at half of the way, or 30 km from its end."""
+    return log(maximum((limit - shortest) / 3e4, 1.0)), OK
 
 
 @kernel("allowed")

@@ -162,6 +162,15 @@ def _turn_when_free(h: Lanes, step: tuple[Reach, Point]) -> Stop:
     return _turn(reach, run_free(reach, point, h)), like(h, math.nan)
 
 
+@inline
+def _dip(reach: Reach, point: Point) -> Stop:
+    """Downstream, S has fallen through i: the pressure is at its least."""
+    slope = energy_slope(reach, point)
+    falling = -energy_slope_change(reach, point, slope - reach.water_table_slope)
+    return minimum(reach.slope - slope, falling * reach.length), where(falling > 0, falling, math.nan)
+
+
+to_dip = marcher(DOWNSTREAM, _dip, _no_guess)
 _to_turn = marcher(UPSTREAM, _turn_or_free, _distance_to_free)
 _find_free_turn = crossing(_turn_when_free)
 

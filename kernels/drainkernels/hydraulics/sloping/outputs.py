@@ -18,9 +18,13 @@ def inflow(head: Lanes, resistance: Lanes) -> tuple[Lanes, int]:
     return head / resistance, OK
 
 
-@kernel("V_end", "z_start")
-def relative_ends(velocity_end: Lanes, head_start: Lanes, head_end: Lanes) -> tuple[Lanes, Lanes, int]:
-    return velocity_end / sqrt(G * head_end), head_start / head_end, OK
+@kernel("discharge_end", "velocity_end", "V_end", "head_start", "z_start")
+def at_ends(
+    outflow: Lanes, first_head: Lanes, diameter: Lanes, head_end: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, int]:
+    """The outlet's discharge and the start's head, also as the papers' relative quantities."""
+    velocity_end = outflow / area(diameter)
+    return outflow, velocity_end, velocity_end / sqrt(G * head_end), first_head, first_head / head_end, OK
 
 
 @kernel("head_required", cost=1)

@@ -7,6 +7,7 @@ is moved until the lower one starts with the head that the upper one ends with.
 from typing import NamedTuple
 
 from ...numerics.rising import secant
+from ...numerics.rough import rough_log2
 from ...simd.compile import inline, routine
 from ...simd.kernel import kernel
 from ...simd.lanes import Lanes, like, maximum, minimum, where
@@ -78,10 +79,37 @@ def _joined(upper: Ends, lower: Ends) -> Ends:
     )
 
 
+@kernel("effort")
+def upper_overload(
+    length: Lanes,
+    head_end: Lanes,
+    transit: Lanes,
+    slope: Lanes,
+    resistance: Lanes,
+    friction: Lanes,
+    upper_length: Lanes,
+    upper_friction: Lanes,
+) -> tuple[Lanes, int]:
+    """Low if the lower reach may run free, which settles the joint at once; and growing with the losses."""
+    upper_loss = upper_friction * (transit + head_end * upper_length / resistance) ** 2
+    loss = friction * (transit + head_end * length / resistance) ** 2
+    grade = 3 * rough_log2(1 + 4 * (upper_loss * upper_length + loss * (length - upper_length)) / head_end)
+    return minimum(grade, 63.0) + where(loss > slope, 64.0, 0.0), OK
+
+
 _UPPER_ANCHOR = tuple(f"upper_{name}" for name in ANCHOR)
 
 
-@kernel(*ENDS, "joint_head", "joint_discharge", *ANCHOR, *_UPPER_ANCHOR, cost=9000, width=16)
+@kernel(
+    *ENDS,
+    "joint_head",
+    "joint_discharge",
+    *ANCHOR,
+    *_UPPER_ANCHOR,
+    cost=6000,
+    width=16,
+    effort=upper_overload,
+)
 def two_sizes(
     length: Lanes,
     head_end: Lanes,
