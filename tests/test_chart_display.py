@@ -39,6 +39,11 @@ def test_us_units_reach_the_lines_the_labels_and_the_footer(pipes):
     assert not re.search(r"\d (m|mm|l/s)\b", words(figure))
 
 
+def test_the_footer_says_what_the_curves_symbol_means(pipes):
+    lines_from_the_top = reversed(dsw.chart(pipes, **KINDS["curves"]).texts)
+    assert "$D$: inner diameter." in " ".join(line.get_text() for line in lines_from_the_top)
+
+
 def test_a_table_of_units_may_start_from_a_system(pipes):
     figure = dsw.chart(pipes, **KINDS["curves"], units={"system": "us", "diameter": "mm"})
     assert "= 101.6 mm" in words(figure)

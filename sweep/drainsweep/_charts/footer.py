@@ -18,7 +18,17 @@ def footer_items(placement: Placement, notes: Sequence[str]) -> list[str]:
     fixed = [f"{item};" for item in _fixed_values(placement)]
     if fixed:
         fixed[-1] = fixed[-1].rstrip(";.") + "."
-    return [*_words(origin), *fixed, *_words(notes)]
+    return [*_words(origin), *fixed, *_meanings(placement), *_words(notes)]
+
+
+def _meanings(placement: Placement) -> list[str]:
+    """Curves and panels are labelled by a symbol alone, which the reader may not know."""
+    items = []
+    for dim in (placement.roles.curves, placement.roles.styles, placement.roles.panels):
+        if dim and (shown := placement.shown(dim)).symbol:
+            first, *rest = _words([f"{shown.description}."])
+            items += [f"{shown.math}: {first}", *rest]
+    return items
 
 
 def _words(sentences: Sequence[str]) -> list[str]:

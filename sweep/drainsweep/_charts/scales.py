@@ -18,7 +18,7 @@ _FINE = (*np.arange(1, 2, 0.1), *np.arange(2, 5, 0.2), *np.arange(5, 10, 0.5))
 _MEDIUM = (*np.arange(1, 2, 0.2), *np.arange(2, 5, 0.5), *range(5, 10))
 # Mantissas to rule, by the least inches to a decade; and to label, by the most decades.
 _RULED = ((2.2, _FINE), (0.9, _MEDIUM), (0.15, tuple(range(1, 10))), (0.0, (1,)))
-_LABELLED = ((0.9, (1, 1.5, 2, 3, 4, 5, 6, 8)), (1.7, (1, 2, 3, 5, 7)), (3.6, (1, 2, 5)), (math.inf, (1,)))
+_LABELLED = ((0.9, (1, 1.5, 2, 3, 4, 5, 6, 8)), (1.8, (1, 2, 3, 5, 7)), (3.6, (1, 2, 5)), (math.inf, (1,)))
 
 
 def choose_scale(
