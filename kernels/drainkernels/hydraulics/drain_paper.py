@@ -38,12 +38,12 @@ def _ends(zeta: Lanes, A: Lanes, V_tr: Lanes, rescaled: bool) -> tuple[Lanes, La
     return W, V_end, z_start, where(V_tr * (a * b) ** 2 > half_span * (a + b), EXTRAPOLATED, OK)
 
 
-@kernel("V_inf", "V_end", "z_start", cost=3, width=64)
+@kernel("V_inf", "V_end", "z_start", cost=3, width=32)
 def drain(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     return _ends(zeta, A, V_tr, False)
 
 
-@kernel("V_inf", "V_end", "z_start", cost=3, width=64)
+@kernel("V_inf", "V_end", "z_start", cost=3, width=32)
 def drain_rescaled(zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The same values; the other reading of (19) decides what is extrapolated."""
     return _ends(zeta, A, V_tr, True)

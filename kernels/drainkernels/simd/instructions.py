@@ -11,6 +11,9 @@ I8, I32, I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 ELEMENTS = {1: ir.IntType(1), 32: ir.FloatType(), 64: ir.DoubleType()}
 LOOP = ir.FunctionType(ir.VoidType(), [I64] * 4)  # first point, stop, slots, row
 
+# Added to this, a whole number fills the last 32 bits of a double. That is far quicker than converting it.
+_WHOLE = 1.5 * 2.0**52
+
 Emit = Callable[..., ir.Value]
 
 
@@ -113,21 +116,25 @@ def _nowhere(_builder: ir.IRBuilder, model: ir.Value) -> ir.Value:
 
 
 def _bit_pattern(builder: ir.IRBuilder, x: ir.Value) -> ir.Value:
-    bits, width = bits_of(x.type), x.type.count
-    words = builder.bitcast(x, ir.VectorType(ir.IntType(bits), width))
-    if bits == 64:
-        high = builder.lshr(words, splat(builder, I64(32), width))
-        words = builder.trunc(high, ir.VectorType(I32, width))
-    return builder.sitofp(words, x.type)
+    width = x.type.count
+    words = builder.bitcast(x, ir.VectorType(ir.IntType(bits_of(x.type)), width))
+    if bits_of(x.type) == 32:
+        return builder.sitofp(words, x.type)
+    high = builder.lshr(words, splat(builder, I64(32), width))
+    offset = splat(builder, ELEMENTS[64](_WHOLE + 2.0**31), width)  # the second term makes room for a sign
+    return builder.fsub(
+        builder.bitcast(builder.xor(high, builder.bitcast(offset, words.type)), x.type), offset
+    )
 
 
 def _from_bit_pattern(builder: ir.IRBuilder, x: ir.Value) -> ir.Value:
     width = x.type.count
-    words = freeze(builder, builder.fptosi(x, ir.VectorType(I32, width)))
-    if bits_of(x.type) == 64:
-        wide = builder.zext(words, ir.VectorType(I64, width))
-        words = builder.shl(wide, splat(builder, I64(32), width))
-    return builder.bitcast(words, x.type)
+    if bits_of(x.type) == 32:
+        return builder.bitcast(freeze(builder, builder.fptosi(x, ir.VectorType(I32, width))), x.type)
+    words = builder.bitcast(
+        builder.fadd(x, splat(builder, ELEMENTS[64](_WHOLE), width)), ir.VectorType(I64, width)
+    )
+    return builder.bitcast(builder.shl(words, splat(builder, I64(32), width)), x.type)
 
 
 def _residual_at(builder: ir.IRBuilder, trial: ir.Value, stages: ir.Value) -> ir.Value:
