@@ -146,6 +146,26 @@ def test_a_pipe_that_runs_free_can_fill_again_further_up(slope, outlet_head):
         assert result.pressure[:-2].max() > 1e-3
 
 
+def test_a_wide_pipe_under_a_submerged_outlet_is_a_level_pool():
+    """Friction is far below the rounding of the heads, so the pressure ends where the pool does."""
+    pipe = {"diameter": 0.6, "length": 100.0, "water_table": 0.21, "outlet_head": 0.19, "resistance": 1e8}
+    result = solved("pipe", "full", **pipe, manning_n=0.01, slope=0.002, water_table_slope=0)
+    close(result.length_pressurised, 95, 1e-10)
+    close(result.discharge_end, (95 * 0.02 + 5 * 0.015) / 1e8, 1e-10)
+
+
+def test_the_water_balances_where_friction_is_negligible():
+    inputs = random_pipes(20_000, seed=10) | {"diameter": 0.6, "resistance": 1e8, "transit": 0.0}
+    result = solved("pipe", "friction", **inputs)
+    # With no loss, z is the lesser of the water table's height and what the outlet's pool leaves.
+    rise, length = inputs["slope"] - inputs["water_table_slope"], inputs["length"]
+    pool = np.minimum((inputs["outlet_head"] / inputs["slope"]).fillna(np.inf), length)
+    above_axis = length * (inputs["water_table"] - rise * length / 2)
+    lossless = (above_axis - pool * (inputs["outlet_head"] - inputs["slope"] * pool / 2)) / 1e8
+    slight = (length < 200).values
+    close(result.discharge_end[slight], lossless[slight], 1e-7)
+
+
 def test_a_start_of_no_length_or_of_the_same_size_is_one_size():
     one = solved("pipe", "full", **FIELD)
     small = solved("pipe", "full", **FIELD | {"diameter": 0.08})
@@ -189,6 +209,8 @@ def test_a_horizontal_pipe_under_suction_is_under_pressure_only_upstream(method)
 
 
 IMPOSSIBLE = [
+    ({"water_table_slope": 0.0, "length": 800.0}, "start would not be below the water table"),
+    ({"outlet_head": -0.1}, "negative outlet_head"),
     ({"diameter_start": 0.08, "length_start": 601.0}, "must be at least length_start"),
     ({"diameter_start": 0.11, "length_start": 100.0}, "must be at least diameter_start"),
     ({"slope": -0.001}, "must be 0 or more"),

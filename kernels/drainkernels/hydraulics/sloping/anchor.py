@@ -37,7 +37,7 @@ from .reach import (
 
 _STILL = 1e-5  # below this share of its scale, the head in an overloaded middle decays exponentially
 _SAME_LENGTH = 1e-13
-_LEAST_LOG_MOVE, _MOST_LOG_MOVE = -80.0, 40.0
+_FURTHEST_LOG_MOVE = 80.0
 
 
 class Trace(NamedTuple):
@@ -108,6 +108,24 @@ def _free_length_at(reach: Reach, level: Lanes, wanted: Mask) -> Lanes:
 
 
 @inline
+def _ending_free(reach: Reach, free_to: Lanes, short_by: Lanes) -> Point:
+    """The end of a free stretch `short_by` less than `free_to`.
+
+    In a wide pipe under a submerged outlet, the head that is left to lose is far below the rounding
+    of the heads, so it is counted from the place where the water table is at `head_end`.
+    """
+    point = free_point(reach, free_to - short_by)
+    lost = shallowing(reach) * (_longest_free(reach) - free_to + short_by)
+    return Point(point.s, point.collected, point.head, lost)
+
+
+@inline
+def _longest_free(reach: Reach) -> Lanes:
+    """Further from the start, the water table is higher above the pipe than `head_end`."""
+    return reach.length - reach.outlet_head / shallowing(reach)
+
+
+@inline
 def _corner(reach: Reach) -> tuple[Point, Mask, Lanes, Lanes]:
     """The corner, whether it ends a free stretch, and the shortest and longest that stretch can be."""
     whole = free_point(reach, reach.length)
@@ -120,10 +138,9 @@ def _corner(reach: Reach) -> tuple[Point, Mask, Lanes, Lanes]:
     if not any_lane(on_free):
         return corner, on_free, zero, zero
     free_from = _free_length_at(reach, reach.water_table_slope, on_free)
-    free = free_point(reach, free_from)
+    free = _ending_free(reach, free_from, zero)
     on_free = on_free & (free.lost > 0)
-    submerged = reach.outlet_head / shallowing(reach)  # the length over which H is above head_end
-    free_to = minimum(_free_length_at(reach, reach.slope, on_free), reach.length - submerged)
+    free_to = minimum(_free_length_at(reach, reach.slope, on_free), _longest_free(reach))
     return either(on_free, free, corner), on_free, free_from, free_to
 
 
@@ -135,7 +152,7 @@ def _path(reach: Reach) -> Path:
     longer = reach.length * (1 - _SAME_LENGTH) > corner_length
     on_free, shortest = on_free & ~longer, zero
     if any_lane(on_free):
-        last = either(on_free, free_point(reach, free_to), corner)
+        last = either(on_free, _ending_free(reach, free_to, zero), corner)
         shortest = where(on_free, _length(reach, trace(reach, last, zero, on_free)), 0.0)
 
     # Near z = 0 the equations are linear, and z changes as exp(rate · h): rate² ∓ b Q rate = 2 a Q / Φ.
@@ -169,7 +186,7 @@ def _trace_moved(reach: Reach, path: Path, move: Lanes) -> Trace:
     lower = Point(corner.s, collected_at(reach, reach.water_table_slope, head), head, corner.lost + drop)
     left = 1 / (1 + move)  # the share of the way to the short end
     at_outlet = Point(corner.s, corner.collected * left, corner.head, corner.lost)
-    free = free_point(reach, path.free_to - (path.free_to - path.free_from) * left)
+    free = _ending_free(reach, path.free_to, (path.free_to - path.free_from) * left)
     anchor = either(path.longer, lower, either(path.on_free, free, at_outlet))
     still = where(path.longer, move - fall, 0.0)
     return trace(reach, anchor, still * path.decay, path.on_free)
@@ -212,11 +229,11 @@ def _guess_move(reach: Reach, path: Path) -> Lanes:
 def solve(reach: Reach) -> Solution:
     path = _path(reach)
     to_no_head = where(path.transit_head > 0, log(log1p(path.corner.head / path.transit_head)), math.inf)
-    most = where(path.longer, to_no_head, _MOST_LOG_MOVE)
+    most = where(path.longer, to_no_head, _FURTHEST_LOG_MOVE)
     at_corner = ~path.longer & (path.corner_length <= reach.length * (1 + _SAME_LENGTH))
     guess = where(at_corner, math.nan, _guess_move(reach, path))
     slope = where(path.longer, 1 - 0.5 / (1 + guess), 1.0)
-    log_move = _find_log_move(log(guess), slope, like(most, _LEAST_LOG_MOVE), most, (reach, path))
+    log_move = _find_log_move(log(guess), slope, like(most, -_FURTHEST_LOG_MOVE), most, (reach, path))
     move = where(at_corner, 0.0, exp(log_move))
     traced = _trace_moved(reach, path, move)
     still = where(path.longer, maximum(move - path.still_move, 0.0), 0.0)

@@ -89,7 +89,7 @@ def _lower_surplus(lower: Reach, upper: Reach, upper_length: Lanes, head: Lanes)
     point = run_free(lower, point, maximum(minimum(joint - point.s, _free_rest(lower, point)), 0.0))
     end = to_free_or_no_head(upper, past_turn(upper, point, far)[0], far)
     surplus = log((end.s + free_length(upper, end.collected)) / lower.length)
-    return where(end.head > 1e-3 * head, minimum(surplus, _AMPLE), _AMPLE)
+    return where(end.head < 1e-3 * head, _AMPLE, minimum(surplus, _AMPLE))
 
 
 @inline
@@ -99,7 +99,7 @@ def _onward_surplus(lower: Reach, joint: Point, distance: Lanes) -> Lanes:
     scale = water_table(lower, 0 * distance)
     rising = energy_slope(lower, end) - lower.water_table_slope
     left = end.lost / where((end.lost > 0) & (rising > 0), rising * lower.length, scale)
-    surplus = where(end.head > 1e-3 * joint.head, left - end.s / lower.length, _AMPLE)
+    surplus = where(end.head < 1e-3 * joint.head, _AMPLE, left - end.s / lower.length)
     may_dip = (shallowing(lower) < 0) & (lower.momentum > 0)
     dip = to_dip(lower, joint, where(may_dip, joint.s - end.s, 0.0))
     dips = may_dip & (dip.s < joint.s) & (dip.s > end.s + MET * joint.s) & (pressure(lower, dip) < 0)
@@ -147,4 +147,5 @@ def two_sizes_surplus(
     upper = resized(lower, upper_friction, upper_momentum)
     head = minimum(head_required, head_end)
     above = _upper_surplus(lower, upper, upper_length, head)
-    return minimum(above, _lower_surplus(lower, upper, upper_length, head)), above, OK
+    below = _lower_surplus(lower, upper, upper_length, head)
+    return minimum(below + 0 * above, above), above, OK  # NaN if either is
