@@ -71,7 +71,7 @@ _RELATIVE = (
     Q("V", r"\bar{V}", "relative velocity"),
     Q("z", r"\bar{z}", "relative head"),
     Q("z_required", r"\bar{z}_{req}", "relative head that the drainage modulus needs"),
-    Q("margin", r"\bar{z}_n/\bar{z}_{req}", "margin", threshold=1.0),
+    Q("margin", r"\bar{z}_{min}/\bar{z}_{req}", "margin", threshold=1.0),
     Q("V_tr_max", r"\bar{V}_{tr,max}", "largest relative transit velocity"),
     Q("A_min", "A_{min}", "limiting wall parameter"),
     Q("D_start", r"\bar{D}_n", "relative diameter at the start", valid=BELOW_ONE),

@@ -1,10 +1,12 @@
 """A main, by the design guides' rule."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from drainkernels.hydraulics import capacity, design, pipe
 from drainkernels.numerics import searches
 
+from .._quantities import QUANTITIES
 from .pipe import MANNING
 from .records import Model, Problem, Sizes
 from .stages import Source, Stage, followers, search, stage
@@ -51,5 +53,6 @@ CAPACITY = Model(
         stage(capacity.margin),
     ],
     design=_design,
+    quantities={"margin": replace(QUANTITIES["margin"], symbol="Q_f/Q")},
     sizes=Sizes("diameter", "diameter_selected", _AT_SIZE),
 )

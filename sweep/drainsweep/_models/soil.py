@@ -1,9 +1,11 @@
 """The soil's side of a drain: the ways to give its head and resistance, and the model `soil`."""
 
 from collections.abc import Sequence, Set
+from dataclasses import replace
 
 from drainkernels.hydraulics import design, hooghoudt, pipe
 
+from .._quantities import QUANTITIES
 from .pipe_design import if_met, soil_limit
 from .records import Model, Problem, StandIn
 from .stages import Stage, stage
@@ -58,4 +60,5 @@ SOIL = Model(
     outputs=("resistance", "equivalent_depth", "margin", "head_end", "water_table", "barrier_depth"),
     stages=_stages,
     design=_design,
+    quantities={"margin": replace(QUANTITIES["margin"], symbol="z_k/z_{req}")},
 )
