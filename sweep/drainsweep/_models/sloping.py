@@ -1,5 +1,7 @@
 """The stages of a pipe on a slope or of two sizes, and what such a pipe refuses."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Set
 
 import numpy as np
@@ -135,17 +137,16 @@ def check(problem: Problem) -> None:
 def check_values(values: Mapping[str, NDArray[np.float64]], given: Set[str]) -> None:
     """Refuse constants and axes that are impossible in every combination. Kernels flag the other cases."""
 
-    def extreme(name: str, pick: str, default: float) -> float:
-        if name in values:
-            return float(getattr(values[name], pick)())
-        return np.nan if name in given else default
-
-    slope = extreme("slope", "min", 0.0)
-    if extreme("outlet_head", "max", 0.0) < 0 and slope + extreme("water_table_slope", "min", 0.0) > 0:
+    if is_level(given):
+        return
+    # NaN stands for a value that is not known here, and fails every comparison.
+    least = defaultdict(lambda: math.nan, {name: float(axis.min()) for name, axis in values.items()})
+    most = defaultdict(lambda: math.nan, {name: float(axis.max()) for name, axis in values.items()})
+    if most["outlet_head"] < 0 and (least["slope"] > 0 or least["water_table_slope"] > 0):
         raise InputError("a negative outlet_head is impossible on a slope: the pipe would draw in air.")
-    rise = (slope - extreme("water_table_slope", "max", np.nan)) * extreme("length", "min", np.nan)
-    from_surface = extreme("drain_depth", "max", np.nan) - extreme("water_table_depth", "min", np.nan)
-    height = extreme("water_table", "max", extreme("head_end", "max", from_surface))
+    rise = (least["slope"] - most["water_table_slope"]) * least["length"]
+    from_surface = most["drain_depth"] - least["water_table_depth"]
+    height = most.get("water_table", most.get("head_end", from_surface))
     if rise >= height:
         raise InputError(
             f"the pipe's start would not be below the water table: over its length, its slope brings it "
