@@ -91,6 +91,12 @@ def test_a_crossing_just_before_backflow_is_found():
     close(solved("pipe", "full", transit=points(found["transit"]), **rest)["head_start"], 1e-4, 1e-6)
 
 
+def test_a_root_at_the_lower_end_does_not_hide_a_larger_one():
+    wave = {"formulas": {"y": "sin(t)"}, "solve_for": "t", "target": {"y": 0}}
+    close(dsw.sweep("custom", between=[0, 10], **wave)["t"], 3 * np.pi, 1e-12)
+    assert dsw.sweep("custom", between=[0, 3], **wave)["t"] == 0
+
+
 def test_a_jump_is_not_a_crossing():
     """β jumps from 1.3312 to 1.33 at an open ratio of 1.7."""
     pipe = {"diameter": 0.1, "length": 5, "head_end": 1, "friction_factor": 0.03}

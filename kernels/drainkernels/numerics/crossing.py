@@ -153,7 +153,8 @@ def crossing(stages: Stages, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes]:
     bottom = where(low > 0, _beyond(low, unit) - 1e-6, -_beyond(low, unit))
     ends = _Pair(top, _residual(top, line), bottom, _residual(bottom, line))
     root = _root_in(ends, line)
-    unsolved = (root != root) & (low < high)
+    # A root right at the bottom brackets nothing: the scan comes to it last.
+    unsolved = ((root != root) | ((ends.fb == 0) & (ends.fa != 0))) & (low < high)
     if any_lane(unsolved):
         root = where(unsolved, _scan(unsolved, ends, line), root)
     return _unknown_at(root, line), where(root == root, OK, NO_SOLUTION)
