@@ -21,18 +21,18 @@ Scale = tuple[Stages, Lanes, Lanes, Lanes]
 
 
 @inline
-def _unknown_at(u: Lanes, scale: Scale) -> Lanes:
+def unknown_at(u: Lanes, scale: Scale) -> Lanes:
     _, start, rise, damping = scale
     grown = exp(u)
     return (start + rise * grown) / (1 + damping * grown)
 
 
 @inline
-def _residual(u: Lanes, scale: Scale) -> Lanes:
-    return residual_at(_unknown_at(u, scale), scale[0])
+def residual_on(u: Lanes, scale: Scale) -> Lanes:
+    return residual_at(unknown_at(u, scale), scale[0])
 
 
-_march = first_root(_residual)
+march = first_root(residual_on)
 
 
 @kernel("root", cost=7)
@@ -46,11 +46,11 @@ def near_guess(
     """
     scale = (stages, like(guess, 0.0), guess, like(guess, 0.0))
     start = 0 * guess
-    value = _residual(start, scale)
+    value = residual_on(start, scale)
     direction = where((value < 0) ^ (reach < 0), 1.0, -1.0)
     step = direction * minimum(abs(reach * value) + 1e-6, longest)
-    u, status = _march(start, value, step, growth, direction * _FAR, scale)
-    return _unknown_at(u, scale), where(guess > 0, status, NO_SOLUTION)
+    u, status = march(start, value, step, growth, direction * _FAR, scale)
+    return unknown_at(u, scale), where(guess > 0, status, NO_SOLUTION)
 
 
 @kernel("root", cost=9)
@@ -61,12 +61,12 @@ def largest_below(stages: Stages, limit: Lanes) -> tuple[Lanes, Lanes]:
     """
     scale = (stages, like(limit, 0.0), limit, like(limit, 1.0))
     start = 2 + 0 * limit
-    value = _residual(start, scale)
+    value = residual_on(start, scale)
     step, stop = where(value < 0, -1.0, 1.0), where(value < 0, -28.0, _AT_LIMIT)
-    u, status = _march(start, value, step, like(limit, 1.5), stop, scale)
+    u, status = march(start, value, step, like(limit, 1.5), stop, scale)
     at_limit = (value >= 0) & (status == NO_SOLUTION)
     status = where(at_limit, OK, where(limit > 0, status, NO_SOLUTION))
-    return where(at_limit, limit, _unknown_at(u, scale)), status
+    return where(at_limit, limit, unknown_at(u, scale)), status
 
 
 @kernel("root", cost=12)
@@ -77,14 +77,14 @@ def above(stages: Stages, limit: Lanes, likely_most: Lanes, may_fall: Lanes) -> 
     """
     scale = (stages, limit, limit, like(limit, 0.0))
     start = log(maximum(likely_most / limit - 1, 0.01))
-    value = _residual(start, scale)
+    value = residual_on(start, scale)
     step, growth = like(start, 0.2), like(start, 1.8)
     downward = where((may_fall > 0) | (value >= 0), start, math.nan)
-    u, status = _march(downward, value, -step, growth, like(start, -_AT_LIMIT), scale)
+    u, status = march(downward, value, -step, growth, like(start, -_AT_LIMIT), scale)
     at_limit = (value >= 0) & (status == NO_SOLUTION)
     upward = (value < 0) & ~(abs(u) < math.inf)
     if any_lane(upward):
-        higher, found = _march(where(upward, start, math.nan), value, step, growth, start + _FAR, scale)
+        higher, found = march(where(upward, start, math.nan), value, step, growth, start + _FAR, scale)
         u, status = where(upward, higher, u), where(upward, found, status)
     status = where(at_limit, OK, where(limit > 0, status, NO_SOLUTION))
-    return where(at_limit, limit, _unknown_at(u, scale)), status
+    return where(at_limit, limit, unknown_at(u, scale)), status
