@@ -42,7 +42,7 @@ def _untangle(formulas: Mapping[str, Formula], reads: Reads, depth: int) -> Unta
     found = Untangled()
     for group in _groups(reads):
         own = [formulas[name] for name in group if name in formulas]
-        if not _is_cycle(group, reads):
+        if not own or not _is_cycle(group, reads):
             found.trees |= {formula.name: _closed_form(formula) for formula in own}
             continue
         cycle = {name: reads[name] for name in group}
