@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::drainsweep.InputWarning")
 
 TAPERED = {"velocity": 0.4, "head_end": 0.8, "resistance": 21600.0, "friction_factor": 0.035}
 MAIN = {"diameter": 0.2, "slope": 0.001, "manning_n": 0.015, "q_m": 1e-7}
+IN_SOIL = without(EXAMPLE, "resistance") | {"conductivity": 1.8e-5, "barrier_depth": 3.0}
 FLAT_FIELD = EXAMPLE | {"slope": 0.003, "water_table_slope": 0.0}
 
 
@@ -43,6 +44,12 @@ def works(study, **changes):
 CURES = {
     "soil": (design("length", E=80), "the soil cannot deliver", "E", "the widest is"),
     "soil, with sizes": (design("diameter", E=80, sizes=[0.1]), "the soil cannot", "E", "the widest is"),
+    "soil, though a huge pipe would do": (
+        design("diameter", base=IN_SOIL, E=30, sizes=[0.1]),
+        "to any size on sale",
+        "E",
+        "the widest is",
+    ),
     "sizes": (design("diameter", length=900, sizes=[0.05, 0.1]), "no size on sale", "length", "length is"),
     "head": (design("head_end", length=3000), "no head is enough", "length", "length is"),
     "a second cure": (design("head_end", length=3000), "no head is enough", "diameter", "widen the pipe to"),

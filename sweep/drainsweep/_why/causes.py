@@ -158,6 +158,9 @@ _DRAINS_TOUCH = Cause(
     (_is(INVALID_INPUT), _drains_touch),
     (Cure("E", True, mark("the least spacing is {value}")),),
 )
+_WIDEST_FOR_SOIL = Cure(
+    "E", False, mark("the widest for the soil is {value}, but the pipe then falls short too")
+)
 _OF_THE_PIPE = (SHORTER, WIDER, CLOSER_DRAINS, SLOWER)
 _PIPE = (
     Cause(
@@ -171,11 +174,20 @@ _PIPE = (
         (_is(INVALID_INPUT), _sucks_on_a_slope),
     ),
     _DRAINS_TOUCH,
+    # A pipe far wider than any on sale may do, since water enters it more easily.
+    Cause(
+        mark(
+            "the soil cannot deliver {q_m} at this spacing to any size on sale, even with no loss in the pipe"
+        ),
+        (_needs_a_larger_size, _soil_falls_short),
+        (CLOSER, SLOWER),
+        _WIDEST_FOR_SOIL,
+    ),
     Cause(
         mark("the soil cannot deliver {q_m} at this spacing, even with no loss in the pipe"),
         (_is(NO_SOLUTION), _soil_falls_short),
         (CLOSER, SLOWER),
-        Cure("E", False, mark("the widest for the soil is {value}, but the pipe then falls short too")),
+        _WIDEST_FOR_SOIL,
     ),
     Cause(_NO_SIZE, (_needs_a_larger_size,), (SHORTER, CLOSER_DRAINS, LESS_TRANSIT)),
     Cause(
