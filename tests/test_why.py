@@ -71,7 +71,7 @@ CURES = {
         "outlet is",
     ),
     "dry start": (
-        {"model": "pipe", **FLAT_FIELD, "length": 400},
+        {"model": "pipe", **FLAT_FIELD, "length": xr.DataArray(400.0)},
         "rises above the water",
         "length",
         "length is",
