@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from llvmlite import ir
 
 from . import rows
+from .estimates import estimate
 
 I8, I32, I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 ELEMENTS = {1: ir.IntType(1), 32: ir.FloatType(), 64: ir.DoubleType()}
@@ -115,6 +116,14 @@ def _nowhere(_builder: ir.IRBuilder, model: ir.Value) -> ir.Value:
     return ir.Constant(ir.VectorType(ELEMENTS[1], model.type.count), None)
 
 
+def _rough_inverse(builder: ir.IRBuilder, x: ir.Value) -> ir.Value:
+    return estimate(builder, "rcp", x) or builder.fdiv(splat(builder, x.type.element(1), x.type.count), x)
+
+
+def _rough_inverse_sqrt(builder: ir.IRBuilder, x: ir.Value) -> ir.Value:
+    return estimate(builder, "rsqrt", x) or _rough_inverse(builder, _maths("sqrt").emit(builder, x))
+
+
 def _bit_pattern(builder: ir.IRBuilder, x: ir.Value) -> ir.Value:
     width = x.type.count
     words = builder.bitcast(x, ir.VectorType(ir.IntType(bits_of(x.type)), width))
@@ -196,6 +205,8 @@ INSTRUCTIONS = {
     "fma": _maths("fma"),
     "rounded_product": Instruction(ir.IRBuilder.fmul),
     "copysign": _maths("copysign"),
+    "rough_inverse": Instruction(_rough_inverse),
+    "rough_inverse_sqrt": Instruction(_rough_inverse_sqrt),
     "bit_pattern": Instruction(_bit_pattern),
     "from_bit_pattern": Instruction(_from_bit_pattern),
     "to_single": _resize("fptrunc", 32),

@@ -109,6 +109,18 @@ def copysign(x: Lanes, sign: Lanes) -> Lanes:
 
 
 @primitive
+def rough_inverse(x: Lanes) -> Lanes:
+    """1/x to 4e-4, and quickly, for single-precision lanes."""
+    raise NotImplementedError
+
+
+@primitive
+def rough_inverse_sqrt(x: Lanes) -> Lanes:
+    """1/√x likewise."""
+    raise NotImplementedError
+
+
+@primitive
 def bit_pattern(x: Lanes) -> Lanes:
     """The first 32 bits of `x` read as an integer: a piecewise linear logarithm."""
     raise NotImplementedError
