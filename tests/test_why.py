@@ -38,7 +38,10 @@ def number_after(words, text):
 
 def works(study, **changes):
     method = "full" if study["model"] in ("pipe", "drain", "transit_parameter") else None
-    return solved(method=method, **study | changes).status in (OK, EXTRAPOLATED)
+    as_sites = {
+        name: xr.DataArray(value) for name, value in changes.items()
+    }  # which get a status, not an error
+    return solved(method=method, **study | as_sites).status in (OK, EXTRAPOLATED)
 
 
 CURES = {
