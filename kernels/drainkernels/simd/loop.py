@@ -8,7 +8,7 @@ from llvmlite import ir
 
 from ..status import EXTRAPOLATED, NOT_CONVERGED, OK
 from . import rows
-from .instructions import ELEMENTS, I8, I32, I64, LOOP, Slot, any_lane, freeze, read_word, splat
+from .instructions import ELEMENTS, I8, I32, I64, LOOP, Slot, any_lane, call_llvm, freeze, read_word, splat
 from .machine import ENTRY, Module
 from .symbols import Symbol
 
@@ -42,6 +42,8 @@ def kernel_loop(function: Callable[..., Any], inputs: int, outputs: int, width: 
     first = builder.phi(I64)
     first.add_incoming(start, before)
     lanes = ir.VectorType(ELEMENTS[64], width)
+    for slot in operands:
+        _prefetch(builder, slot.pointer(first, lanes), width)
     arguments: list[object] = [
         Symbol(builder, builder.load(slot.pointer(first, lanes), align=8)) for slot in operands[:inputs]
     ]
@@ -59,6 +61,13 @@ def kernel_loop(function: Callable[..., Any], inputs: int, outputs: int, width: 
     builder.position_at_end(after)
     builder.ret_void()
     return module
+
+
+def _prefetch(builder: ir.IRBuilder, pointer: ir.Value, width: int) -> None:
+    """Ask for the next tile's lanes: the processor's own prefetcher falls behind on many long arrays."""
+    for line in range(0, 8 * width, 64):
+        ahead = builder.gep(builder.bitcast(pointer, I8.as_pointer()), [I64(8 * rows.TILE + line)])
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), [ahead, I32(0), I32(3), I32(1)])
 
 
 def _status_lanes(builder: ir.IRBuilder, status: Symbol | int, width: int) -> ir.Value:
