@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 
 import drainsweep as dsw
 from drainsweep import compute
+from drainsweep._lazy.fill import _shrinking_blocks
 from drainsweep._lazy.select import narrowed, select
 from helpers import five_axes, solved
 
@@ -246,3 +247,16 @@ def test_a_derived_result_stops_when_the_memory_is_full(monkeypatch):
     monkeypatch.setattr(psutil, "swap_memory", lambda: SimpleNamespace(free=0))
     with pytest.raises(MemoryError, match="has filled the machine's memory"):
         (dsw.sweep("transit_limit", zeta=ZETA, A=A[:2000]).V_tr_max * 2).compute()
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+@pytest.mark.parametrize(
+    "sizes", [{}, {"a": 1000}, {"method": 2, "a": 3, "b": 700}, {"a": 1, "b": 90, "c": 11}]
+)
+def test_shrinking_blocks_cover_each_point_once_and_hold_one_method(sizes, threads):
+    visits = np.zeros(tuple(sizes.values()), int)
+    for block in _shrinking_blocks(sizes, 20, 500, threads):
+        visits[tuple(block.values())] += 1
+        assert visits[tuple(block.values())].size <= 500
+        assert "method" not in block or block["method"].stop - block["method"].start == 1
+    assert (visits == 1).all()

@@ -11,7 +11,7 @@ from .._typing import Variable
 from .fill import fill
 from .scheduler import local_threads
 from .select import Data, narrowed, variables_of
-from .trace import output_of
+from .trace import is_lazy, output_of
 from .view import Output, View, same_picks
 
 
@@ -32,7 +32,7 @@ def compute(result: Data, *, scheduler: object = None, num_workers: int | None =
     if num_workers is not None and (not hasattr(num_workers, "__index__") or num_workers < 1):
         raise InputError(f"num_workers takes a whole number of 1 or more, not {num_workers!r}.")
     computed = result.copy(deep=False)
-    lazy = [variable for variable in variables_of(computed) if variable.chunks is not None]
+    lazy = [variable for variable in variables_of(computed) if is_lazy(variable)]
     check_memory(sum(variable.nbytes for variable in lazy))
     threads = local_threads(scheduler, num_workers)
     if threads and (groups := _grouped(lazy)) is not None:

@@ -20,9 +20,14 @@ from .layers import NodeLayer, OutputLayer
 from .view import Index, Output, Picks, as_array, dtype_of, same_picks
 
 
+def is_lazy(variable: Variable) -> bool:
+    """Asking for its chunks would take xarray fifty times as long."""
+    return variable.__dask_graph__() is not None
+
+
 def output_of(variable: Variable) -> Output | None:
     """The output and points that the variable holds, if that is certain."""
-    if variable.chunks is None or type(array := variable.data) is not da.Array or not array.size:
+    if not is_lazy(variable) or type(array := variable.data) is not da.Array or not array.size:
         return None
     top = array.dask.layers.get(array.name)
     output = top.output if isinstance(top, OutputLayer) else _traced(array)
