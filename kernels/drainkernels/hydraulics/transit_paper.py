@@ -115,8 +115,8 @@ def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
     value, slope = _residual(V, W, m, zeta, rescaled)
     per_slope = to_double(rough_inverse(to_single(slope)))
     step = value * per_slope * (2 - slope * per_slope)  # which squares the error of that inverse
-    # From this close, the step leaves an error below 2e-13.
-    settled = (abs(step) < 4e-7 * V) & (abs(miss) < 4e-6) & (slope < 1e37)
+    # From this close, the step leaves an error below 3e-13.
+    settled = (abs(step) < 6e-7 * V) & (abs(miss) < 4e-6) & (slope < 1e37)
     V -= step
     if any_lane(~settled):
         V = where(settled, V, _far_limit(V, where(settled, math.nan, zeta), A, rescaled))
