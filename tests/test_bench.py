@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from drainsweep._bench import measure
+from drainsweep._bench import measure, peers_numpy
 from drainsweep._bench.cases import CASES
 from drainsweep._bench.problems import OURS
 from helpers import cli, stored
@@ -21,6 +21,14 @@ def test_every_installed_peer_gets_the_right_answers(name, tmp_path):
     assert np.isfinite(figures.ratio).all(), process.stdout
     assert figures.worst_error.max() <= CASES[name].check.tolerance
     assert (tmp_path / "results" / "bench.png").exists()
+
+
+@pytest.mark.slow
+def test_the_bracketed_jax_peer_converges_all_over_the_grid():
+    peers = pytest.importorskip("drainsweep._bench.peers_jax")
+    inputs = CASES["typed_eq19"].inputs(300**2)
+    expected = peers_numpy.transit_limit(1)(inputs).outputs[0]
+    np.testing.assert_allclose(peers.bracketed_limit(1)(inputs).outputs[0], expected, rtol=1e-12)
 
 
 def test_a_wrong_answer_is_not_timed(monkeypatch):

@@ -47,26 +47,26 @@ def transit_limit(threads: int) -> Solver:
 
 
 def bracketed_limit(threads: int) -> Solver:
-    """Newton's method with JAX's own derivative, and bisection where a step would leave the bracket."""
+    """Newton's method with JAX's own derivative. It bisects where a step would not halve the one before."""
 
     def newton(zeta: Values, A: Values) -> Values:
         x_k = jnp.broadcast_to(0.5 / A, (zeta * A).shape)
 
-        def advance(state: Values) -> Values:
-            V, low, high, _, count = state
-            value, slope = jax.jvp(
-                lambda V: formulas.limit_residual(jnp, V, zeta, x_k), (V,), (jnp.ones_like(V),)
-            )
-            low, high = jnp.where(value < 0, V, low), jnp.where(value < 0, high, V)
-            trial = V - value / slope
-            change = jnp.abs(trial / V - 1)
-            usable = ((trial >= low) & (trial <= high)) | (change < formulas.TOLERANCE)
-            return jnp.where(usable, trial, 0.5 * (low + high)), low, high, change.max(), count + 1
+        def residual(V: Values) -> Values:
+            return formulas.limit_residual(jnp, V, zeta, x_k)
 
-        start = (0 * x_k, 0 * x_k, x_k, jnp.inf, 0)
-        return jax.lax.while_loop(
-            lambda state: (state[3] > formulas.TOLERANCE) & (state[4] < 99), advance, start
-        )
+        def advance(state: Values) -> Values:
+            V, low, high, last_move, _, count = state
+            value, slope = jax.jvp(residual, (V,), (jnp.ones_like(V),))
+            low, high = jnp.where(value < 0, V, low), jnp.where(value < 0, high, V)
+            step = value / slope
+            settled = jnp.abs(step) < formulas.TOLERANCE * V
+            gains = (V - step > low) & (V - step < high) & (jnp.abs(step) < 0.5 * last_move)
+            moved = jnp.where(settled | gains, V - step, 0.5 * (low + high))
+            return moved, low, high, jnp.abs(moved - V), settled.all(), count + 1
+
+        start = (0 * x_k, 0 * x_k, x_k, 2 * x_k, False, 0)
+        return jax.lax.while_loop(lambda state: ~state[4] & (state[5] < 99), advance, start)
 
     compiled = jax.jit(newton)
 
