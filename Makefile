@@ -27,6 +27,7 @@ docs: .venv/base.installed
 
 bench: .venv/bench.installed
 	$(BIN)/python benchmarks/solvers.py
+	$(BIN)/python benchmarks/against_release.py
 	$(BIN)/python benchmarks/startup.py
 	$(BIN)/python benchmarks/out_of_core.py
 

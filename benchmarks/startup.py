@@ -1,4 +1,4 @@
-"""Wall time of whole commands: with compiled code cached, and with an empty cache."""
+"""Wall time of whole commands: with compiled code cached, and with an empty cache. It takes configs' names."""
 
 import os
 import subprocess
@@ -21,7 +21,7 @@ def seconds(folder: str, *arguments: str) -> float:
 
 def main() -> None:
     print(f"{'command':28}{'empty cache':>12}{'cached':>10}")
-    for arguments in (["--help"], *(["run", name] for name in bundled_configs())):
+    for arguments in (["--help"], *(["run", name] for name in sys.argv[1:] or bundled_configs())):
         with tempfile.TemporaryDirectory() as folder:
             cold, *warm = (seconds(folder, *arguments) for _ in range(4))
         print(f"{' '.join(arguments):28}{cold:10.2f} s{min(warm):8.2f} s", flush=True)
