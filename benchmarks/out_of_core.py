@@ -48,7 +48,11 @@ def for_each_block(points: int, work: Callable[[slice], None], threads: int = CP
 def bare_kernel(points: int, _path: Path) -> None:
     axes = grid(points)
     zeta, A = axes["zeta"].values[:, None], axes["A"].values[None]
-    for_each_block(points, lambda rows: evaluate(transit_limit, zeta[rows], A))
+
+    def compute_and_drop(rows: slice) -> None:
+        evaluate(transit_limit, zeta[rows], A)
+
+    for_each_block(points, compute_and_drop)
 
 
 def bare_writer(points: int, path: Path) -> None:

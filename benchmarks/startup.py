@@ -1,4 +1,4 @@
-"""Wall time of whole commands: with compiled code cached, and with an empty cache. It takes configs' names."""
+"""Wall time of whole commands, with a full and an empty compile cache. Name configs to run only those."""
 
 import os
 import subprocess
