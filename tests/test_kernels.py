@@ -115,6 +115,7 @@ for kernel in (drain_paper.drain, transit_paper.transit_limit, drain_exact.drain
         len(re.findall(r"v?(?:mul|div|fn?madd\\d+)s[sd]\\s", code)),
         len(re.findall(r"\\b(?:cbrt|pow|exp|log)f?\\b", code)),
         code.count("%zmm"),
+        kernel.width,
     ]
 print(json.dumps(counts))
 """
@@ -125,10 +126,11 @@ print(json.dumps(counts))
 def test_kernels_are_vectorised_with_avx2_alone(tmp_path):
     target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
     output = in_new_process(INSPECT, tmp_path, **target)
-    for name, (packed, scalar, library_calls, avx512) in json.loads(output).items():
+    for name, (packed, scalar, library_calls, avx512, width) in json.loads(output).items():
         assert packed > 100, name
         assert scalar < packed / 50, name
         assert library_calls == avx512 == 0, name
+        assert width <= 32, name
 
 
 DIVIDE = """

@@ -115,7 +115,7 @@ def _limit(zeta: Lanes, A: Lanes, rescaled: bool) -> tuple[Lanes, Lanes]:
     value, slope = _residual(V, W, m, zeta, rescaled)
     per_slope = to_double(rough_inverse(to_single(slope)))
     step = value * per_slope * (2 - slope * per_slope)  # which squares the error of that inverse
-    # From this close, the step leaves an error below 3e-13.
+    # From this close, the step leaves an error below 4e-13 in the domain.
     settled = (abs(step) < 6e-7 * V) & (abs(miss) < 4e-6) & (slope < 1e37)
     V -= step
     if any_lane(~settled):

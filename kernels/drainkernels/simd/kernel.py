@@ -40,7 +40,13 @@ class Kernel:
         effort: Kernel | None = None,
     ) -> None:
         self.name, self.function, self.inputs, self.outputs = name, function, tuple(inputs), tuple(outputs)
-        self.cost, self.width, self.search, self.effort = cost, width, search, effort
+        self.cost, self._width, self.search, self.effort = cost, width, search, effort
+
+    @property
+    def width(self) -> int:
+        from .machine import most_lanes
+
+        return min(self._width, most_lanes())
 
     def build(self) -> Module:
         from .loop import kernel_loop

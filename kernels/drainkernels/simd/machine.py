@@ -28,6 +28,12 @@ def processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features
 
 
+@cache
+def most_lanes() -> int:
+    """Without AVX-512's registers, 64 lanes spend more on spilling to memory than they save in waiting."""
+    return 64 if "+avx512f" in processor()[2].split(",") else 32
+
+
 def _host_features() -> str:
     try:
         features = llvm.get_host_cpu_features()
