@@ -90,13 +90,14 @@ class _Side:
 
     def _room(self, edges: list[Decimal]) -> float:
         """The least distance between neighbouring edges. One past the scale's end counts in proportion."""
-        distances = [math.inf]
-        for start, end in itertools.pairwise(edges):
-            if self._shows(start, end):
-                seen = np.clip([float(start), float(end)], self.low, self.high)
-                first, second = self.scale.points(self.sign * seen)
-                distances.append(math.dist(first, second) * float(end - start) / np.ptp(seen))
-        return min(distances)
+        seen = np.clip([float(edge) for edge in edges], self.low, self.high)
+        points = self.scale.points(self.sign * seen)
+        distances = (
+            math.dist(points[n], points[n + 1]) * float(end - start) / (seen[n + 1] - seen[n])
+            for n, (start, end) in enumerate(itertools.pairwise(edges))
+            if self._shows(start, end)
+        )
+        return min(distances, default=math.inf)
 
     def _shows(self, start: Decimal, end: Decimal) -> bool:
         return float(end) > self.low * (1 + 1e-12) and float(start) < self.high * (1 - 1e-12)
