@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from .._display import Shown
 from .._errors import InputError
@@ -55,10 +56,12 @@ def find_nomogram(x: Axis, y: Axis, z: Axis) -> Nomogram:
     """`x` and `y` ascend, and `z` is their grid."""
     _check_grid(x, y, z)
     found: list[Nomogram] = []
-    for across, up in _parameters(x.values, y.values):
-        found.append(_best_fit(across, up, z.values))
-        if found[-1].error <= _GOOD_ERROR:
-            break
+    # The matrices are small. On a busy machine, threads that wait for each other take 20 times as long.
+    with threadpool_limits(1, "blas"):
+        for across, up in _parameters(x.values, y.values):
+            found.append(_best_fit(across, up, z.values))
+            if found[-1].error <= _GOOD_ERROR:
+                break
     best = min(found, key=lambda nomogram: nomogram.error)
     if best.error > MOST_ERROR:
         raise _misfit(best, x, y, z)
