@@ -82,6 +82,31 @@ def test_no_pole_is_ever_taken_for_a_root():
     assert (status == NO_SOLUTION).all()
 
 
+@pytest.mark.parametrize(
+    ("text", "low", "high", "expected"),
+    [
+        ("tan(x) - 1", 1, 5, 1.25 * math.pi),
+        ("sqrt((x - 2) * (x - 4)) * (x - 3) / abs(x - 3) - 1", 0, 10, 3 + math.sqrt(2)),
+        ("where(x < 1, -1, where(x < 9, x - 0.9, 9.5 - x) + 20 * (x > 9.8))", 0, 10, 9.5),
+        ("(sqrt(x) - 1) / (x - 7)", -1, 20, 1),
+    ],
+)
+def test_a_pole_a_jump_or_a_gap_does_not_hide_a_root(text, low, high, expected):
+    found, status = root_of(text, low, high)
+    assert status == OK
+    close(found, expected, 1e-12)
+
+
+def test_a_root_is_found_among_poles_whatever_its_neighbours():
+    random = np.random.default_rng(0)
+    places = random.permuted(np.array([2, 5, 8]) + random.uniform(-1, 1, (3000, 3)), axis=1)
+    r, p, q = places.T
+    found, _ = root_of("(x - r) / ((x - p) * (x - q))", 0, 10, r=r, p=p, q=q)
+    close(found, r, 1e-12)
+    again, _ = root_of("(x - r) / ((x - p) * (x - q))", 0, 10, r=r[::-7], p=p[::-7], q=q[::-7])
+    np.testing.assert_array_equal(again, found[::-7])
+
+
 def test_roots_reach_1e_12_from_any_bracket_whatever_their_neighbours():
     random = np.random.default_rng(0)
     c, high = np.exp(random.uniform(-30, 30, 50_000)), np.exp(random.uniform(4, 12, 50_000))
