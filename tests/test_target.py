@@ -105,6 +105,35 @@ def test_a_jump_is_not_a_crossing():
     assert found["status"].values.tolist() == [NO_SOLUTION, NO_SOLUTION]
 
 
+def meeting(formula, goal, between):
+    return dsw.sweep("custom", formulas={"y": formula}, solve_for="t", target={"y": goal}, between=between)
+
+
+@pytest.mark.parametrize(
+    ("formula", "goal", "between"),
+    [
+        ("exp(t*t) / (t - 1)", 0, [-10, 10]),
+        ("t**3 + where(t < 1, -2, 2)", 0, [-1000, 1000]),
+        ("t + where(t < 1, 0, 0.001)", 1.0005, [0.001, 1000]),
+    ],
+)
+def test_large_values_at_the_ends_do_not_make_a_pole_or_a_jump_a_crossing(formula, goal, between):
+    assert meeting(formula, goal, between)["status"] == NO_SOLUTION
+
+
+@pytest.mark.parametrize(
+    ("formula", "between", "expected"),
+    [
+        ("cbrt(t*t - 2)", [0, 3], np.sqrt(2)),
+        ("1e20 * (t*t - 2)", [1.414213, 1.414214], np.sqrt(2)),
+        ("1e20 * (t*t - 2)", [0, 1.4142135623731], np.sqrt(2)),
+        ("tan(t) - 1", [1, 5], 1.25 * np.pi),
+    ],
+)
+def test_a_steep_crossing_or_one_among_poles_is_found(formula, between, expected):
+    close(meeting(formula, 0, between)["t"], expected, 1e-12)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

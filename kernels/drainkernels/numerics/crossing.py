@@ -17,6 +17,7 @@ _EVEN_STEPS = 64  # a scan's step is at most the interval over this,
 _LOG_STEP = 0.2  # and at most this in u,
 _MOST_LOG_STEPS = 200  # unless that would take more steps than this
 _EDGE_HALVINGS = 45
+_CLOSE_BY = 1e-5  # in u
 
 
 class _Line(NamedTuple):
@@ -73,6 +74,27 @@ def _straddle(fa: Lanes, fb: Lanes) -> Mask:
     return ((fa <= 0) & (fb >= 0)) | ((fa >= 0) & (fb <= 0))
 
 
+@inline
+def _size_inside(u: Lanes, line: _Line) -> Lanes:
+    """The size of the residual; NaN at the interval's ends, and beyond them."""
+    x = _unknown_at(u, line)
+    return abs(_residual(where((x > line.low) & (x < line.high), u, math.nan), line))
+
+
+@inline
+def _vanishes(u: Lanes, scale: Lanes, line: _Line) -> Mask:
+    """Whether the residual is negligible at `u`, or much larger close by, as it is at no pole or jump."""
+    size = abs(_residual(u, line))
+    vanishes = size <= 1e-7 * minimum(scale, 1.0)
+    doubtful = (size == size) & ~vanishes
+    if any_lane(doubtful):
+        u = where(doubtful, u, math.nan)
+        step = minimum(0.25 * (line.high - line.low) / (abs(_unknown_at(u, line)) + line.unit), _CLOSE_BY)
+        below, above = _size_inside(u - step, line), _size_inside(u + step, line)
+        vanishes = vanishes | (20 * size <= where((below < above) | (above != above), below, above))
+    return vanishes
+
+
 @routine
 def _root_in(pair: _Pair, line: _Line) -> Lanes:
     """NaN where the signs do not differ, or differ by a pole or a jump."""
@@ -80,7 +102,7 @@ def _root_in(pair: _Pair, line: _Line) -> Lanes:
     crosses = _straddle(fa, fb) & (a == a)
     exact = (fa == 0) | (fb == 0)
     root = _narrow(where(crosses & ~exact, a, math.nan), fa, b, fb, line)
-    continuous = abs(_residual(root, line)) <= 1e-4 * maximum(abs(fa), abs(fb))
+    continuous = _vanishes(root, maximum(abs(fa), abs(fb)), line)
     return where(crosses & exact, where(fa == 0, a, b), where(continuous, root, math.nan))
 
 
