@@ -218,6 +218,69 @@ def test_an_ods_style_counts_where_a_script_left_the_text_plain(read):
     close(read(ods_of(table, styles))["E"], [40 * FOOT] * 2, 1e-15)
 
 
+def data_style(kind, name, *parts):
+    body = "".join(part if part.startswith("<") else f"<number:text>{part}</number:text>" for part in parts)
+    return f'<number:{kind}-style style:name="{name}">{body}</number:{kind}-style>'
+
+
+def rule(condition, name):
+    return f'<style:map style:condition="value(){condition}" style:apply-style-name="{name}"/>'
+
+
+DIGITS = '<number:number number:decimal-places="1" number:min-integer-digits="1"/>'
+THOUSANDS = '<number:number number:decimal-places="1" number:display-factor="1000"/>'
+# As LibreOffice 7.4 saves these formats: the header, the styles, the stored value, the text, and its meaning.
+ODS_FORMATS = {
+    '0.0%;-0.0%;"flat"': (
+        "Slope",
+        data_style("percentage", "P0", DIGITS, "%")
+        + data_style("percentage", "P1", "-", DIGITS, "%")
+        + data_style("number", "N", "flat", rule("&gt;0", "P0"), rule("&lt;0", "P1")),
+        *(0.002, "0.2%", 0.002),
+    ),
+    '"1/"0;0': (
+        "Slope",
+        data_style("number", "P0", "1/", DIGITS) + data_style("number", "N", DIGITS, rule("&gt;=0", "P0")),
+        *(500, "1/500", 0.002),
+    ),
+    '[>=1000]0.0," km";0.0" m"': (
+        "Length",
+        data_style("number", "P0", THOUSANDS, " km")
+        + data_style("number", "N", DIGITS, " m", rule("&gt;=1000", "P0")),
+        *(1540, "1.5 km", 1540),
+    ),
+    '0.0" m d-1";@': (
+        "Ksat",
+        data_style("number", "P0", DIGITS, " m d-1")
+        + data_style("text", "N", "<number:text-content/>", rule("&lt;=1.7976931348623157E+308", "P0")),
+        *(1.5, "1.5 m d-1", 1.5 / 86400),
+    ),
+    "0.0 [$ft]": (
+        "Length",
+        data_style("currency", "N", DIGITS, " ", "<number:currency-symbol>ft</number:currency-symbol>"),
+        *(40, "40.0 ft", 40 * FOOT),
+    ),
+}
+
+
+@pytest.mark.parametrize("code", ODS_FORMATS)
+@pytest.mark.parametrize("styled", ["cell", "row"])
+def test_an_ods_format_of_several_parts(read, code, styled):
+    header, styles, stored, shown, value = ODS_FORMATS[code]
+    row, cell = (
+        ("", 'table:style-name="c"') if styled == "cell" else ('table:default-cell-style-name="c"', "")
+    )
+    kind = "currency" if "$" in code else "float"
+    table = f"""<table:table>
+        <table:table-row><table:table-cell><text:p>{header}</text:p></table:table-cell></table:table-row>
+        <table:table-row {row}><table:table-cell {cell} office:value-type="{kind}" office:value="{stored}">
+        <text:p>{shown}</text:p></table:table-cell></table:table-row></table:table>"""
+    (column,) = read(
+        ods_of(table, f'{styles}<style:style style:name="c" style:data-style-name="N"/>')
+    ).values()
+    close(column, [value], 1e-15)
+
+
 def test_a_stray_cell_far_away_costs_no_memory(read):
     parts = unzipped(xlsx(Page(SIMPLE)))
 

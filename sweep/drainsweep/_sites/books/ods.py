@@ -22,7 +22,8 @@ class OdsBook:
     def __init__(self, package: Package) -> None:
         self._package = package
         self._fonts: dict[str, Font] = {}
-        self._codes: dict[str, str] = {}  # by a data style's name, its format in Excel's notation
+        self._sections: dict[str, str] = {}  # by a data style's name, its own part in Excel's notation
+        self._codes: dict[str, str] = {}  # and its whole format
         self._cell_styles: dict[str, dict[str, str]] = {}
         self._hidden_styles: set[str] = set()
 
@@ -46,8 +47,10 @@ class OdsBook:
     def _note_style(self, element: Element) -> None:
         tag, own = local(element.tag), attributes(element)
         name = own.get("name", "")
-        if tag in ("number-style", "percentage-style") and element.find("{*}map") is None:
-            self._codes[name] = "".join(_code(part, tag == "percentage-style") for part in element)
+        if tag in ("number-style", "percentage-style", "currency-style", "text-style"):
+            if tag != "text-style":  # a text is stored as it is shown
+                self._sections[name] = "".join(_code(part, tag == "percentage-style") for part in element)
+            self._codes[name] = self._whole_code(element, name)
         elif tag == "style":
             look = {key: value for part in element for key, value in attributes(part).items()}
             raised = re.match(r"super|[1-9]", look.get("text-position", ""))
@@ -55,6 +58,16 @@ class OdsBook:
             self._cell_styles[name] = own
             if look.get("display") == "false":
                 self._hidden_styles.add(name)
+
+    def _whole_code(self, style: Element, name: str) -> str:
+        """A style hands some values, like the positive ones, to styles that come before it."""
+        sections = []
+        for rule in map(attributes, style.iterfind("{*}map")):
+            condition = rule.get("condition", "").removeprefix("value()").replace("!=", "<>").strip()
+            if (section := self._sections.get(rule.get("apply-style-name", ""))) is None:
+                return ""
+            sections.append(f"[{condition}]{section}")
+        return ";".join([*sections, self._sections.get(name, "General" if sections else "")])
 
     def _rows(self, index: int, sheet: Sheet) -> Iterator[SparseRow]:
         tables_before, number = 0, 1
@@ -70,7 +83,9 @@ class OdsBook:
             elif tag == "table-row" and tables_before == index:
                 row = attributes(element)
                 numbers = range(number, number + int(row.get("number-rows-repeated", 1)))
-                if cells := self._cells(element, number, column_styles, sheet):
+                row_style = row.get("default-cell-style-name")
+                styles = [row_style] * MOST_COLUMNS if row_style else column_styles
+                if cells := self._cells(element, number, styles, sheet):
                     check_size(len(numbers), max(cells) + 1)
                     if row.get("visibility", "visible") != "visible":
                         sheet.hidden_rows.update(numbers)
@@ -79,7 +94,8 @@ class OdsBook:
             if tag in ("table", "table-row"):
                 element.clear()
 
-    def _cells(self, row: Element, number: int, column_styles: list[str], sheet: Sheet) -> dict[int, Cell]:
+    def _cells(self, row: Element, number: int, styles: list[str], sheet: Sheet) -> dict[int, Cell]:
+        """`styles` are for the cells that name none."""
         cells: dict[int, Cell] = {}
         place = 0
         for element in row:
@@ -88,7 +104,7 @@ class OdsBook:
             down, across = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
             if down > 1 or across > 1:
                 sheet.merges.append(Merge(number, place, number + down - 1, place + across - 1))
-            style = own.get("style-name") or (column_styles[place] if place < len(column_styles) else "")
+            style = own.get("style-name") or (styles[place] if place < len(styles) else "")
             cell = self._shown(element, own, style) if local(element.tag) == "table-cell" else ""
             if cell != "":
                 cells |= dict.fromkeys(range(place, place + min(repeats, MOST_COLUMNS + 1)), cell)
@@ -155,7 +171,7 @@ def _note_column(column: dict[str, str], styles: list[str], sheet: Sheet) -> Non
 
 def _code(part: Element, is_percentage: bool) -> str:
     """One part of a data style, in Excel's notation."""
-    if local(part.tag) == "text":
+    if local(part.tag) in ("text", "currency-symbol"):
         return "".join(sign if sign == "%" and is_percentage else f"\\{sign}" for sign in part.text or "")
     if local(part.tag) not in ("number", "scientific-number", "fraction"):
         return ""
