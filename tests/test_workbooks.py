@@ -22,6 +22,7 @@ from workbooks import (
     WRITERS,
     Page,
     Raised,
+    Struck,
     Styled,
     Uncalculated,
     ods_of,
@@ -68,6 +69,7 @@ def test_another_reader_agrees_with_our_made_up_xlsb():
             ("open_ratio (%)", Styled(1.2, code, "120%"), 1.2)
             for code in ("0%", "0.00 %", "#,##0.00%", "0.0%_)", "0%;[Red]-0%")
         ),
+        ("Spacing (m)", Struck("12", "15"), 15),
         ("Ksat (m/s)", Raised("2.5×10", "-5"), 2.5e-5),
         ("Length (m)", Raised("2×10", "2"), 200),
         (Raised("Length (ft)", "1"), 100, 100 * FOOT),
@@ -90,6 +92,8 @@ def test_formats_that_scale(read, code, value):
     ("cell", "reason"),
     [
         (Uncalculated(), "never calculated"),
+        (Struck(12), "'12' is struck out"),
+        (Struck("40 ft"), "'40 ft' is struck out"),
         (Raised("12", "1"), "is not a number"),
         (Styled(1, '"<"0', "<1"), "'<1' is not a number"),
         (Styled(0, '0;-0;"n/a"', "n/a"), "'n/a' is not a number"),
@@ -306,6 +310,12 @@ def test_a_large_plain_sheet_reads_the_same_by_the_quick_way(read, monkeypatch):
     monkeypatch.setattr(xlsx_reader, "WORTH_IT", 0)
     monkeypatch.setattr(xlsx_reader.XlsxBook, "_rows", lambda *_: pytest.fail("the sheet was streamed"))
     xr.testing.assert_identical(read(raw)["length"], streamed)
+
+
+def test_a_large_sheet_has_its_struck_cells_told(read, monkeypatch):
+    monkeypatch.setattr(xlsx_reader, "WORTH_IT", 0)
+    with pytest.warns(dsw.InputWarning, match="'12' is struck out"):
+        close(read(xlsx(Page([*SIMPLE, ["south", Struck(12)]])))["length"], [200, np.nan], 0)
 
 
 def test_a_large_sheet_has_its_escapes_undone(read, monkeypatch):

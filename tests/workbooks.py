@@ -27,6 +27,14 @@ class Raised:
     raised: str
 
 
+@dataclass
+class Struck:
+    """The cell's font strikes `old` out. `new` follows in a font of its own."""
+
+    old: float | str
+    new: str = ""
+
+
 class Uncalculated:
     pass
 
@@ -78,6 +86,12 @@ def xlsx(*pages):
                     sheet.write_rich_string(
                         row, column, cell.text, book.add_format({"font_script": 1}), cell.raised
                     )
+                elif isinstance(cell, Struck):
+                    struck = book.add_format({"font_strikeout": True})
+                    if cell.new:
+                        sheet.write_rich_string(row, column, cell.old, book.add_format(), cell.new, struck)
+                    else:
+                        sheet.write(row, column, cell.old, struck)
                 elif isinstance(cell, Uncalculated):
                     sheet.write_formula(row, column, "=6*2")
                 else:
@@ -98,6 +112,12 @@ def xls(*pages):
             elif isinstance(cell, Raised):
                 runs = [cell.text, (cell.raised, xlwt.easyfont("escapement superscript"))]
                 sheet.write_rich_text(row, column, runs)
+            elif isinstance(cell, Struck):
+                struck = xlwt.easyxf("font: struck_out on")
+                if cell.new:
+                    sheet.write_rich_text(row, column, [cell.old, (cell.new, xlwt.Font())], struck)
+                else:
+                    sheet.write(row, column, cell.old, struck)
             else:
                 sheet.write(row, column, xlwt.Formula("6*2") if isinstance(cell, Uncalculated) else cell)
     book.save(file)
@@ -120,8 +140,12 @@ def xlsb_cell(column, cell, codes, strings):
     style = 0
     if isinstance(cell, Styled):
         codes.append(cell.code)
-        style, cell = len(codes), cell.value
-    start = struct.pack("<II", column, style)
+        style, cell = len(codes) + 1, cell.value
+    start = struct.pack("<II", column, 1 if isinstance(cell, Struck) else style)
+    if isinstance(cell, Struck) and cell.new:
+        return record(62, start, b"\1", wide(cell.old + cell.new), struct.pack("<IHH", 1, len(cell.old), 0))
+    if isinstance(cell, Struck):
+        cell = cell.old
     if isinstance(cell, Raised):
         strings.append(b"\1" + wide(cell.text + cell.raised) + struct.pack("<IHH", 1, len(cell.text), 1))
         return record(7, start, struct.pack("<I", len(strings) - 1))
@@ -157,11 +181,11 @@ def xlsb(*pages):
         [
             record(615, struct.pack("<I", len(codes))),
             *(record(44, struct.pack("<H", 164 + count), wide(code)) for count, code in enumerate(codes)),
-            *(record(43, struct.pack("<4H", 220, 0, 400, raised)) for raised in (0, 1)),
-            record(617, struct.pack("<I", len(codes) + 1)),
+            *(record(43, struct.pack("<4H", 220, line, 400, up)) for line, up in ((0, 0), (0, 1), (8, 0))),
+            record(617, struct.pack("<I", len(codes) + 2)),
             *(
-                record(47, struct.pack("<HH", 0, key), bytes(12))
-                for key in (0, *range(164, 164 + len(codes)))
+                record(47, struct.pack("<HHH", 0, key, font), bytes(10))
+                for key, font in ((0, 0), (0, 2), *((164 + count, 0) for count in range(len(codes))))
             ),
         ]
     )
@@ -171,6 +195,9 @@ def xlsb(*pages):
 def ods_cell(cell, span):
     if cell is None:
         return f"<table:table-cell {span}/>"
+    if isinstance(cell, Struck):
+        new = f'<text:span text:style-name="whole">{cell.new}</text:span></text:p>'
+        return ods_cell(cell.old, f'{span} table:style-name="struck"').replace("</text:p>", new)
     kind, text = 'office:value-type="string"', escape(str(cell))
     if isinstance(cell, Uncalculated):
         return f'<table:table-cell {span} table:formula="of:=6*2"/>'
@@ -210,6 +237,9 @@ def ods_of(tables, styles=""):
     content = (
         f"<office:document-content {spaces}><office:automatic-styles>{styles}"
         '<style:style style:name="up"><style:text-properties style:text-position="super 58%"/></style:style>'
+        '<style:style style:name="struck"><style:text-properties style:text-line-through-type="single"/>'
+        '</style:style><style:style style:name="whole">'
+        '<style:text-properties style:text-line-through-type="none"/></style:style>'
         '<style:style style:name="shownFalse"><style:table-properties table:display="false"/></style:style>'
         f"</office:automatic-styles><office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
         "</office:document-content>"

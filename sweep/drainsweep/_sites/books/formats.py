@@ -76,7 +76,9 @@ class NumberFormat:
         return Formatted(section.template.replace(_DIGITS, digits.zfill(section.zeros)))
 
     def text(self, value: str) -> str:
-        return value if self.text_template == _DIGITS else self.text_template.replace(_DIGITS, value)
+        if self.text_template == _DIGITS or isinstance(value, Unusable):
+            return value
+        return self.text_template.replace(_DIGITS, value)
 
     def _section_for(self, value: float) -> _Section:
         """Without conditions, the sections are for positive numbers, negative ones and zero."""

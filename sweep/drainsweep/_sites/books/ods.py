@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from xml.etree.ElementTree import Element
 
 from ..rows import MOST_COLUMNS, Cell, Formatted, Merge, Sheet, Unusable, check_size, text_of
 from .formats import IS_A_DATE, number_format
 from .package import Package, attributes, local
-from .tab import Font, SparseRow, Tab, error_cell, rich_text, uncalculated
+from .tab import PLAIN, Font, SparseRow, Tab, error_cell, in_font, rich_text, uncalculated
 
 _CONTENT = "content.xml"
 _SHOWN_NUMBER = re.compile(
@@ -21,10 +22,11 @@ class OdsBook:
 
     def __init__(self, package: Package) -> None:
         self._package = package
-        self._fonts: dict[str, Font] = {}
+        self._marks: dict[str, dict[str, bool]] = {}  # by a style's name, what it changes in a font
         self._sections: dict[str, str] = {}  # by a data style's name, its own part in Excel's notation
         self._codes: dict[str, str] = {}  # and its whole format
         self._cell_styles: dict[str, dict[str, str]] = {}
+        self._cell_fonts: dict[str, Font] = {}
         self._hidden_styles: set[str] = set()
 
     def tabs(self) -> list[Tab]:
@@ -53,8 +55,7 @@ class OdsBook:
             self._codes[name] = self._whole_code(element, name)
         elif tag == "style":
             look = {key: value for part in element for key, value in attributes(part).items()}
-            raised = re.match(r"super|[1-9]", look.get("text-position", ""))
-            self._fonts[name] = Font(bool(raised), look.get("text-line-through-style", "none") != "none")
+            self._marks[name] = _font_marks(look)
             self._cell_styles[name] = own
             if look.get("display") == "false":
                 self._hidden_styles.add(name)
@@ -112,8 +113,10 @@ class OdsBook:
         return cells
 
     def _shown(self, cell: Element, own: dict[str, str], style: str) -> Cell:
-        lines = [rich_text(self._runs(line, Font())) for line in cell if local(line.tag) in ("p", "h")]
-        text = lines[0] if len(lines) == 1 else "\n".join(lines)
+        font = self._font_of(style)
+        lines = [line for line in cell if local(line.tag) in ("p", "h")]
+        runs = [run for line in lines for run in (("\n", font), *self._runs(line, font))][1:]
+        text = rich_text(runs)
         kind = own.get("value-type")
         if "formula" in own and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text):
             return error_cell(text)
@@ -125,7 +128,7 @@ class OdsBook:
         if kind == "boolean":
             return str(own.get("boolean-value", "").lower() == "true")
         if kind in ("float", "percentage", "currency") and "value" in own:
-            return self._number(float(own["value"]), kind, text, style)
+            return in_font(self._number(float(own["value"]), kind, text, style), font)
         return text or own.get("string-value", "")
 
     def _number(self, value: float, kind: str, text: str, style: str) -> Cell:
@@ -143,13 +146,27 @@ class OdsBook:
         shape = number_format(f'"{before}"0"{after}"' if around else f'"{before}"')
         return shape.number(value) if shape else value
 
+    def _lineage(self, style: str) -> list[str]:
+        """A style and its parents, which a damaged file could make a ring of."""
+        names = [style]
+        while len(names) < 10 and (parent := self._cell_styles.get(names[-1], {}).get("parent-style-name")):
+            names.append(parent)
+        return names
+
     def _code_of(self, style: str) -> str:
-        for _ in range(10):  # parents, which a damaged file could make a ring of
-            own = self._cell_styles.get(style, {})
-            if "data-style-name" in own or "parent-style-name" not in own:
-                break
-            style = own["parent-style-name"]
-        return self._codes.get(own.get("data-style-name", ""), "")
+        names = (self._cell_styles.get(name, {}).get("data-style-name") for name in self._lineage(style))
+        return self._codes.get(next(filter(None, names), ""), "")
+
+    def _font_of(self, style: str) -> Font:
+        if style not in self._cell_fonts:
+            font = PLAIN
+            for name in reversed(self._lineage(style)):
+                font = self._changed(font, name)
+            self._cell_fonts[style] = font
+        return self._cell_fonts[style]
+
+    def _changed(self, font: Font, style: str) -> Font:
+        return replace(font, **self._marks.get(style, {}))
 
     def _runs(self, element: Element, font: Font) -> Iterator[tuple[str, Font]]:
         yield element.text or "", font
@@ -158,8 +175,18 @@ class OdsBook:
                 spaces = " " * min(int(attributes(part).get("c", 1)), 100)
                 yield "\n" if local(part.tag) == "line-break" else spaces, font
             elif local(part.tag) != "annotation":
-                yield from self._runs(part, self._fonts.get(attributes(part).get("style-name", ""), font))
+                yield from self._runs(part, self._changed(font, attributes(part).get("style-name", "")))
             yield part.tail or "", font
+
+
+def _font_marks(look: dict[str, str]) -> dict[str, bool]:
+    """For a part of a text, LibreOffice may give only the type of the line through it."""
+    marks = {}
+    if "text-position" in look:
+        marks["raised"] = bool(re.match(r"super|[1-9]", look["text-position"]))
+    if lines := {look.get(f"text-line-through-{trait}") for trait in ("style", "type")} - {None}:
+        marks["struck"] = "none" not in lines
+    return marks
 
 
 def _note_column(column: dict[str, str], styles: list[str], sheet: Sheet) -> None:

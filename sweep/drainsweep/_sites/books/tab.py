@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from ..rows import Cell, Row, Sheet, Unusable
+from ..rows import Cell, Row, Sheet, Unusable, is_blank, text_of
 
 SparseRow = tuple[int, dict[int, Cell]]  # the row's number, and its cells by column
 
 _RAISED = str.maketrans("0123456789+-−–()abcdefghijk", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ")
+_STRUCK = "is struck out"
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 NOT_CALCULATED = (
     "is a formula that was never calculated, so the file holds at most a placeholder: "
@@ -34,20 +35,30 @@ class Font:
     struck: bool = False
 
 
-def rich_text(runs: Iterable[tuple[str, Font]]) -> str:
+PLAIN = Font()
+Runs = list[tuple[str, Font | None]]  # the parts of a text; one with no font is in its cell's
+
+
+def in_font(cell: Cell, font: Font) -> Cell:
+    """A cell that is all in one font."""
+    return Unusable(text_of(cell), _STRUCK) if font.struck and not is_blank(cell) else cell
+
+
+def rich_text(runs: Iterable[tuple[str, Font | None]], of_cell: Font = PLAIN) -> str:
     """Joined as plain text, 10 with a raised 2 would be 102, and 12 corrected to 15 would be 1215."""
-    shown = [(text.translate(_RAISED) if font.raised else text, font.struck) for text, font in runs]
+    fonts = ((text, font or of_cell) for text, font in runs)
+    shown = [(text.translate(_RAISED) if font.raised else text, font.struck) for text, font in fonts]
     kept = "".join(text for text, struck in shown if not struck)
     if kept.strip() or not any(struck for _, struck in shown):
         return kept
-    return Unusable("".join(text for text, _ in shown), "is struck out")
+    return Unusable("".join(text for text, _ in shown), _STRUCK)
 
 
-def text_in_fonts(text: str, changes: Iterable[tuple[int, Font]]) -> str:
+def runs_of(text: str, changes: Iterable[tuple[int, Font]]) -> Runs:
     """The binary formats list where in the text each font begins."""
-    starts, fonts = zip((0, Font()), *changes, strict=True)
+    starts, fonts = zip((0, None), *changes, strict=True)
     ends = (*starts[1:], len(text))
-    return rich_text((text[start:end], font) for start, end, font in zip(starts, ends, fonts, strict=True))
+    return [(text[start:end], font) for start, end, font in zip(starts, ends, fonts, strict=True)]
 
 
 def error_cell(text: str) -> Cell:

@@ -8,7 +8,7 @@ import xlrd
 
 from ..rows import Cell, Merge, Sheet, Unusable
 from .formats import BUILT_IN, NumberFormat, number_format
-from .tab import ERRORS, Font, SparseRow, Tab, error_cell, text_in_fonts
+from .tab import ERRORS, PLAIN, Font, SparseRow, Tab, error_cell, in_font, rich_text, runs_of
 
 
 class XlsBook:
@@ -19,8 +19,14 @@ class XlsBook:
             )
         except Exception as error:  # xlrd has no one error for a damaged file
             raise ValueError(str(error) or "it is damaged") from None
-        self._fonts = [Font(font.escapement == 1, bool(font.struck_out)) for font in self._book.font_list]
-        self._formats = [self._format(style.format_key) for style in self._book.xf_list]
+        self._fonts = {
+            index: Font(font.escapement == 1, bool(font.struck_out))
+            for index, font in enumerate(self._book.font_list)
+        }
+        self._styles = [
+            (self._format(style.format_key), self._fonts.get(style.font_index, PLAIN))
+            for style in self._book.xf_list
+        ]
 
     def tabs(self) -> list[Tab]:
         return [
@@ -43,17 +49,16 @@ class XlsBook:
 
     def _shown(self, page: xlrd.sheet.Sheet, row: int, place: int) -> Cell:
         cell = page.cell(row, place)
-        shape = self._formats[cell.xf_index] if cell.xf_index < len(self._formats) else None
+        shape, font = self._styles[cell.xf_index] if cell.xf_index < len(self._styles) else (None, PLAIN)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(ERRORS.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
         if cell.ctype != xlrd.XL_CELL_TEXT:
-            return shape.number(cell.value) if shape else float(cell.value)
+            return in_font(shape.number(cell.value) if shape else float(cell.value), font)
         if not cell.value:
             return Unusable("", "is empty, or a formula that was never calculated")
-        text: str = cell.value
-        if runs := page.rich_text_runlist_map.get((row, place)):
-            first = (0, self._book.xf_list[cell.xf_index].font_index)  # until the first run, the cell's own
-            text = text_in_fonts(text, [(start, self._fonts[font]) for start, font in (first, *runs)])
-        return shape.text(text) if shape else text
+        if changes := page.rich_text_runlist_map.get((row, place)):
+            text = rich_text(runs_of(cell.value, [(start, self._fonts[key]) for start, key in changes]), font)
+            return shape.text(text) if shape else text
+        return in_font(shape.text(cell.value) if shape else cell.value, font)

@@ -7,7 +7,19 @@ from functools import cached_property, partial
 from ..rows import MOST_COLUMNS, Cell, Merge, Sheet, Unusable
 from .formats import BUILT_IN, NumberFormat, number_format
 from .package import Package
-from .tab import ERRORS, Font, SparseRow, Tab, error_cell, text_in_fonts, uncalculated
+from .tab import (
+    ERRORS,
+    PLAIN,
+    Font,
+    Runs,
+    SparseRow,
+    Tab,
+    error_cell,
+    in_font,
+    rich_text,
+    runs_of,
+    uncalculated,
+)
 
 _ROW, _STRING, _FONT, _FORMAT, _STYLE, _COLUMN = 0, 19, 43, 44, 47, 60
 _PROPERTIES, _SHEET, _CALCULATION, _MERGE, _CELL_STYLES = 153, 156, 157, 176, 617
@@ -26,7 +38,7 @@ class XlsbBook:
         self._from_1904 = _has_bit(last.get(_PROPERTIES, b""), byte=0, bit=0)
         self._needs_calculating = _has_bit(last.get(_CALCULATION, b""), byte=24, bit=0)
         self._fonts: list[Font] = []
-        self._formats: list[NumberFormat | None] = []
+        self._styles: list[tuple[NumberFormat | None, Font]] = []
         self._read_styles()
 
     def tabs(self) -> list[Tab]:
@@ -47,19 +59,20 @@ class XlsbBook:
             elif kind == _CELL_STYLES:
                 of_cells = True
             elif kind == _STYLE and of_cells:
-                self._formats.append(number_format(codes.get(_short(data, 2), ""), self._from_1904))
+                font = self._fonts[_short(data, 4)] if _short(data, 4) < len(self._fonts) else PLAIN
+                self._styles.append((number_format(codes.get(_short(data, 2), ""), self._from_1904), font))
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> list[str | Runs]:
         part = self._package.read(self._links.get("sharedStrings", "xl/sharedStrings.bin"))
         return [self._rich_text(data) for kind, data in _records(part) if kind == _STRING]
 
-    def _rich_text(self, data: bytes) -> str:
+    def _rich_text(self, data: bytes) -> str | Runs:
         text, end = _text(data, 1)
         if not _has_bit(data, byte=0, bit=0):
             return text
         runs = struct.iter_unpack("<HH", data[end + 4 : end + 4 + 4 * _integer(data, end)])
-        return text_in_fonts(text, [(start, self._fonts[font]) for start, font in runs])
+        return runs_of(text, [(start, self._fonts[font]) for start, font in runs])
 
     def _rows(self, link: str, sheet: Sheet) -> Iterator[SparseRow]:
         sheet.needs_calculating = self._needs_calculating
@@ -90,12 +103,14 @@ class XlsbBook:
         style, value = int.from_bytes(content[:3], "little"), self._value(_CELLS[kind], content[4:])
         if kind in _FORMULAS and self._needs_calculating and value in (0, ""):
             return uncalculated()
-        shape = self._formats[style] if style < len(self._formats) else None
-        if shape is None or _CELLS[kind] in ("blank", "error", "truth"):
-            return value
-        return shape.text(value) if isinstance(value, str) else shape.number(value)
+        shape, font = self._styles[style] if style < len(self._styles) else (None, PLAIN)
+        if isinstance(value, list):
+            value, font = rich_text(value, font), PLAIN
+        if shape and _CELLS[kind] not in ("blank", "error", "truth"):
+            value = shape.text(value) if isinstance(value, str) else shape.number(value)
+        return in_font(value, font)
 
-    def _value(self, kind: str, data: bytes) -> Cell:
+    def _value(self, kind: str, data: bytes) -> Cell | Runs:
         match kind:
             case "packed":
                 return _unpacked(data)

@@ -9,7 +9,7 @@ from ..rows import MOST_COLUMNS, Cell, Merge, Row, Sheet, Unusable
 from .formats import BUILT_IN, IS_A_DATE, NumberFormat, number_format
 from .package import Package, attributes, is_true, local
 from .plain import WORTH_IT, is_plain, plain_rows
-from .tab import Font, SparseRow, Tab, error_cell, rich_text, uncalculated
+from .tab import PLAIN, Font, Runs, SparseRow, Tab, error_cell, in_font, rich_text, uncalculated
 
 
 class XlsxBook:
@@ -34,7 +34,7 @@ class XlsxBook:
             return None
         sheet, strings = self._package.read(part), self._package.read(self._strings_part)
         has_placeholders = self._needs_calculating and (b"<f>" in sheet or b"<f " in sheet)
-        if has_placeholders or not is_plain(sheet, strings, self._formats):
+        if has_placeholders or not is_plain(sheet, strings, self._formats | self._fonts):
             return None
         return plain_rows(self._package.raw, name)
 
@@ -43,22 +43,36 @@ class XlsxBook:
         return {} if element is None else element.attrib
 
     @cached_property
+    def _styles(self) -> Element:
+        return self._package.tree(self._links.get("styles", "xl/styles.xml"))
+
+    @cached_property
+    def _fonts(self) -> dict[str, Font]:
+        """By the number of a cell's style, where the font matters."""
+        known = {
+            str(index): _font(font) for index, font in enumerate(self._styles.iterfind("{*}fonts/{*}font"))
+        }
+        fonts = (
+            known.get(style.get("fontId", "0"), PLAIN) for style in self._styles.iterfind("{*}cellXfs/{*}xf")
+        )
+        return {str(index): font for index, font in enumerate(fonts) if font != PLAIN}
+
+    @cached_property
     def _formats(self) -> dict[str, NumberFormat]:
         """By the number of a cell's style, where the format matters."""
-        styles = self._package.tree(self._links.get("styles", "xl/styles.xml"))
         codes = BUILT_IN | {
             int(entry.get("numFmtId", 0)): entry.get("formatCode", "")
-            for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+            for entry in self._styles.iterfind("{*}numFmts/{*}numFmt")
         }
         from_1904 = is_true(self._settings("workbookPr").get("date1904"))
         formats = {
             str(index): number_format(codes.get(int(style.get("numFmtId", 0)), ""), from_1904)
-            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            for index, style in enumerate(self._styles.iterfind("{*}cellXfs/{*}xf"))
         }
         return {index: shape for index, shape in formats.items() if shape}
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> list[str | Runs]:
         strings = []
         for element in self._package.elements(self._strings_part):
             if local(element.tag) == "si":
@@ -89,7 +103,8 @@ class XlsxBook:
         for cell in row:
             reference = cell.get("r")
             place = _column(reference.rstrip("0123456789")) if reference else place + 1
-            stored, formula = None, None
+            stored: str | Runs | None = None
+            formula = None
             for part in cell:
                 if (tag := local(part.tag)) == "v":
                     stored = part.text
@@ -104,32 +119,41 @@ class XlsxBook:
             if formula is not None and _is_placeholder(stored, cell.get("t"), sheet.needs_calculating):
                 cells[place] = uncalculated(formula)
             elif stored:
-                cells[place] = self._shown(stored, cell.get("t", "n"), self._formats.get(cell.get("s", "0")))
+                cells[place] = self._shown(stored, cell.get("t", "n"), cell.get("s", "0"))
                 if formula is not None:
                     sheet.formula_columns.add(place)
         return cells
 
-    def _shown(self, stored: str, kind: str, shape: NumberFormat | None) -> Cell:
-        if kind == "n":
-            try:
-                return shape.number(float(stored)) if shape else float(stored)
-            except ValueError:  # an exporter has left out the type of a text
-                return stored
-        if kind == "e":
-            return error_cell(stored)
-        if kind == "b":
-            return str(is_true(stored))
-        if kind == "d":
-            return Unusable(stored.replace("T", " ").removesuffix(" 00:00:00"), IS_A_DATE)
-        text = self._strings[int(stored)] if kind == "s" else stored
-        return shape.text(text) if shape else text
+    def _shown(self, stored: str | Runs, kind: str, style: str) -> Cell:
+        shape, font = self._formats.get(style), self._fonts.get(style)
+        if kind == "s" and isinstance(stored, str):
+            stored = self._strings[int(stored)]
+        if isinstance(stored, list):
+            return _value(rich_text(stored, font or PLAIN), "s", shape)
+        cell = _value(stored, kind, shape)
+        return in_font(cell, font) if font else cell
 
 
-def _is_placeholder(stored: str | None, kind: str | None, needs_calculating: bool) -> bool:
+def _value(stored: str, kind: str, shape: NumberFormat | None) -> Cell:
+    if kind == "n":
+        try:
+            return shape.number(float(stored)) if shape else float(stored)
+        except ValueError:  # an exporter has left out the type of a text
+            return stored
+    if kind == "e":
+        return error_cell(stored)
+    if kind == "b":
+        return str(is_true(stored))
+    if kind == "d":
+        return Unusable(stored.replace("T", " ").removesuffix(" 00:00:00"), IS_A_DATE)
+    return shape.text(stored) if shape else stored
+
+
+def _is_placeholder(stored: str | Runs | None, kind: str | None, needs_calculating: bool) -> bool:
     """Programs that write formulas, but cannot calculate, store nothing or zero."""
     if not stored:
         return kind != "str" or needs_calculating
-    return needs_calculating and kind in (None, "n", "str") and not stored.strip("0.")
+    return needs_calculating and kind in (None, "n", "str") and not str(stored).strip("0.")
 
 
 def _is_within(ranges: list[Merge], number: int, place: int) -> bool:
@@ -147,19 +171,23 @@ def _note_layout(element: Element, sheet: Sheet) -> None:
         sheet.hidden_columns.update(range(int(element.attrib["min"]) - 1, last))
 
 
-def _text(string: Element) -> str:
+def _text(string: Element) -> str | Runs:
     """A string is one plain text, or runs with a font each. Phonetic hints are no part of it."""
     if len(string) == 1 and local(string[0].tag) == "t":
         return _unescaped(string[0].text or "")
-    runs = []
+    runs: Runs = []
     for part in string:
         if local(part.tag) == "t":
-            runs.append((_unescaped(part.text or ""), Font()))
+            runs.append((_unescaped(part.text or ""), None))
         elif local(part.tag) == "r":
-            marks = {local(mark.tag): mark.get("val", "1") for mark in part.iterfind("{*}rPr/*")}
-            font = Font(raised=marks.get("vertAlign") == "superscript", struck=is_true(marks.get("strike")))
-            runs.append((_unescaped(part.findtext("{*}t", "")), font))
-    return rich_text(runs)
+            font = part.find("{*}rPr")
+            runs.append((_unescaped(part.findtext("{*}t", "")), None if font is None else _font(font)))
+    return runs
+
+
+def _font(element: Element) -> Font:
+    marks = {local(mark.tag): mark.get("val", "1") for mark in element}
+    return Font(raised=marks.get("vertAlign") == "superscript", struck=is_true(marks.get("strike")))
 
 
 def _unescaped(text: str) -> str:
