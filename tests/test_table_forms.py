@@ -126,6 +126,20 @@ def test_a_first_site_without_numbers_is_not_taken_for_a_header(read):
     assert sites["length"].site.values.tolist() == ["Head", "south"]
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Field,Length,Spacing\n,ft,",
+        ",ft,\nField,Length,Spacing",
+        "Field,Lateral,\n,Length,Spacing\n,(ft),",
+    ],
+)
+def test_a_unit_that_was_merged_before_the_export_is_told(read, header):
+    with pytest.warns(dsw.InputWarning, match="ft.*but the column 'Spacing' has no unit"):
+        close(read(f"{header}\na,600,40\n")["E"], [40], 0)
+    close(read(f"{header}\na,600,40\n", units={"E": "ft"})["E"], [12.192], 1e-15)
+
+
 def test_a_title_with_a_unit_is_told(read):
     with pytest.warns(dsw.InputWarning, match="row 1 says 'All lengths in feet'"):
         read("All lengths in feet\nField,Length\na,600\n")

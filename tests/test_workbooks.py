@@ -163,6 +163,13 @@ def test_merged_cells(read, write, form):
     assert sites["E"].site.values.tolist() == ["a", "b"]
 
 
+def test_a_band_across_the_table_gives_no_input(read, write):
+    rows = [["Field", "Length (m)", "Spacing (m)"], [2024, None, None], ["a", 200, 12], ["b", 30, None]]
+    with pytest.warns(dsw.InputWarning, match="row 2, .*'2024' is merged from a column that is no input"):
+        sites = read(write(Page(rows, [(1, 0, 1, 2), (3, 1, 3, 2)])))
+    close([sites["length"], sites["E"]], [[np.nan, 200, 30], [np.nan, 12, 30]], 0)
+
+
 def test_a_hidden_sheet_is_read_only_by_name(read, write):
     draft = Page([["Field", "Length (m)", "Spacing"], ["old", 350, 30]], name="Draft", hidden=True)
     close(read(write(draft, Page(SIMPLE)))["length"], [200], 0)

@@ -1,7 +1,7 @@
 """Finds each input column's unit: in its header, a row under it, a column beside it, or `units`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from .. import _units
@@ -55,17 +55,24 @@ class TableUnits:
             raise InputError(f"column {column.header!r} has two units: {claims}. Keep the right one.")
         return Stated(next(iter(found.values()), ""), column.name in self._given, self._unit_column(column))
 
-    def doubt_from_titles(self, column: Column) -> str | None:
+    def doubt_of_bare(self, column: Column) -> str | None:
         """For a column with no unit: a title like `All lengths in feet` may or may not be about it."""
-        for number, cells in self._grid.titles:
-            for text in map(text_of, cells):
-                unit = unit_at_end(text)
-                if unit and fits(unit, column.name) and _meaning(unit, column) != "1":
-                    return (
-                        f"row {number} says {quoted(text)}, but the column {column.header!r} has no unit, "
-                        f"and is read as SI. If it is in {unit}, set units = {{ {column.name} = {unit!r} }}."
-                    )
+        titles = ((number, text_of(cell)) for number, cells in self._grid.titles for cell in cells)
+        for number, text in (*self._left_of_blanks(column), *titles):
+            unit = unit_at_end(text)
+            if unit and fits(unit, column.name) and _meaning(unit, column) != "1":
+                return (
+                    f"row {number} says {quoted(text)}, but the column {column.header!r} has no unit, "
+                    f"and is read as SI. If it is in {unit}, set units = {{ {column.name} = {unit!r} }}."
+                )
         return None
+
+    def _left_of_blanks(self, column: Column) -> Iterator[tuple[int, str]]:
+        """Saved as text, a unit that was merged over several columns stays only in the first."""
+        for number, cells in self._grid.heading:
+            filled = [text for text in map(text_of, cells[: column.place]) if text]
+            if filled and not text_at(cells, column.place) and not meaning_of(filled[-1]):
+                yield number, filled[-1]
 
     def _owner(self, key: str) -> str:
         names = [column.name for column in self._columns]
@@ -167,7 +174,7 @@ def _take_unit_row(grid: Grid, columns: Sequence[Column]) -> dict[str, str]:
         texts = {column: text_at(cells, column.place) for column in columns}
         has_number = any(re.fullmatch(r"[+-]?[\d.,]*\d", text) and text != "1" for text in texts.values())
         if not has_number and any(_is_unit(text, column) for column, text in texts.items()):
-            del grid.rows[index]
+            grid.heading.append(grid.rows.pop(index))
             units = {column.name: bare_unit(text) for column, text in texts.items()}
             return {name: "" if unit == "1" else unit for name, unit in units.items()}
     return {}

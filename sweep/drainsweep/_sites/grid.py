@@ -8,7 +8,7 @@ from pathlib import Path
 from .._errors import InputError
 from .._text import read_bytes
 from .header_rows import Namer, find_header, inputs_named, read_header
-from .rows import Cell, Merge, Row, Sheet, check_size, is_blank, is_number, text_of
+from .rows import Cell, Merge, Row, Sheet, Unusable, check_size, is_blank, is_number, text_of
 from .text_table import read_text_table
 
 LARGEST_FILE = 500_000_000
@@ -22,6 +22,7 @@ class Grid:
     header: list[str]
     captions: list[str]
     titles: list[Row]
+    heading: list[Row]  # the header's rows, as they stand
     rows: list[Row]  # those under the header that are not empty
     sheet: Sheet
 
@@ -51,8 +52,9 @@ def read_grid(path: Path, sheet_name: str | int | None, encoding: str | None, na
     for index in range(header.first - 1):
         if _heads_a_table(sheet.rows, index, namer):  # it would be lost as a title
             raise second_header(sheet.rows[header.first][0])
-    _fill_across(rows, sheet.merges, header.texts)
-    return Grid(header.texts, header.captions, sheet.rows[: header.first], rows, sheet)
+    _fill_across(rows, sheet.merges, header.texts, namer)
+    titles, heading = sheet.rows[: header.first], sheet.rows[header.first : header.past]
+    return Grid(header.texts, header.captions, titles, heading, rows, sheet)
 
 
 def _read_sheet(raw: bytes, sheet_name: str | int | None, encoding: str | None, namer: Namer) -> Sheet:
@@ -93,15 +95,22 @@ def _fill_down(sheet: Sheet, width: int) -> None:
         sheet.rows = [row for row in sheet.rows if not all(map(is_blank, row[1]))]
 
 
-def _fill_across(rows: list[Row], merges: list[Merge], header: list[str]) -> None:
-    """And for each of its columns that has a header: the others only make a column look wide."""
+def _fill_across(rows: list[Row], merges: list[Merge], header: list[str], namer: Namer) -> None:
+    """And for each of its columns that has a header: the others only make a column look wide.
+
+    A band across the table, like the year of the sites under it, is no input's value.
+    """
+    inputs = {place for place, text in enumerate(header) if text and namer(text)}
     for merge in merges:
         places = [
             place for place in range(merge.left + 1, min(merge.right + 1, len(header))) if header[place]
         ]
         for _, cells in _rows_of(merge, rows):
             for place in places:
-                _put(cells, place, cells[merge.left])
+                cell = cells[merge.left]
+                if place in inputs and merge.left not in inputs and not is_blank(cell):
+                    cell = Unusable(text_of(cell), "is merged from a column that is no input")
+                _put(cells, place, cell)
 
 
 def _put(cells: list[Cell], place: int, cell: Cell) -> None:

@@ -58,7 +58,7 @@ def read_values(grid: Grid, column: Column, units: TableUnits, marks: Marks) -> 
         values.faults[index] = f"column {column.header!r}: {quoted(text) if text else 'the cell'} {fault}"
     doubts = [
         _overruled(column, stated, numbers, unit),
-        None if source_units else units.doubt_from_titles(column),
+        None if source_units else units.doubt_of_bare(column),
         *_doubts_of_sheet(grid, column),
     ]
     values.warnings = [doubt for doubt in doubts if doubt]
