@@ -148,3 +148,27 @@ def test_pandas_labels_are_stored_as_plain_values(tmp_path, kind, name):
     cells = [row[name] for row in rows(dsw.save(result, tmp_path / "r.csv"))]
     assert [cell == "" for cell in cells] == [value == "" or value != value for value in expected]
     assert openpyxl.load_workbook(dsw.save(result, tmp_path / "r.xlsx")).active.max_row == 4
+
+
+def labelled(**labels):
+    result = dsw.sweep("transit_limit", zeta=xr.DataArray([1, 2], dims="site"), A=2)
+    return result.assign_coords({name: ("site", values) for name, values in labels.items()})
+
+
+def test_a_workbook_keeps_what_is_no_ordinary_number(tmp_path):
+    laid = np.array(["2024-05-01", "NaT"], "datetime64[ns]")
+    result = labelled(parcel=[3222486200030015001, 7], wet=[True, False], far=[np.inf, np.nan], laid=laid)
+    sheet = openpyxl.load_workbook(dsw.save(result, tmp_path / "r.xlsx")).active
+    cells = {header: values for header, *values in sheet.iter_cols(values_only=True)}
+    assert cells["parcel"] == ["3222486200030015001", 7]
+    assert list(map(repr, cells["wet"])) == ["True", "False"]
+    assert cells["far"] == ["inf", None]
+    assert cells["laid"] == ["2024-05-01 00:00:00", None]
+    with pytest.warns(dsw.InputWarning, match="row 3: .* is cut"):
+        dsw.save(labelled(note=["", "x" * 32_768]), tmp_path / "r.xlsx")
+
+
+def test_a_header_that_wraps_has_the_height_for_it(tmp_path):
+    words = {"zeta": "the resistance of the whole pipe as the papers have it"}  # three lines of 22
+    path = dsw.save(labelled(), tmp_path / "r.xlsx", units="us", labels=words)
+    assert openpyxl.load_workbook(path).active.row_dimensions[1].height == 45

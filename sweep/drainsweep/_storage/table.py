@@ -3,14 +3,16 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from .._display import Display
-from .._errors import InputError
+from .._errors import InputError, quoted, warn
 from .._lazy.compute import compute
 from .._paths import replacing
 from .._version import FORMAT_VERSION
@@ -22,6 +24,9 @@ MOST_ROWS = {".csv": 5_000_000, ".xlsx": 1_048_575}
 TABLE_SUFFIXES = tuple(MOST_ROWS)
 _MOST_COLUMNS = 16_384  # a spreadsheet's limit
 _FORMULA = re.compile(r"(?![+-]?[\d.,]*$)[\s]*[=+\-@]|[\t\r]")
+_LONGEST_CELL, _MOST_DIGITS = 32_767, 15  # likewise
+_LINE_HEIGHT = 15  # points
+_BUTTON = 4  # characters that a filter's button takes
 _ROWS_MEASURED = 1000  # for the columns' widths
 
 
@@ -80,18 +85,18 @@ def _write_xlsx(frame: pd.DataFrame, path: Path, to_read: bool) -> None:
     sheet = book.add_worksheet("results")
     sheet.freeze_panes(1, 1)
     heading = book.add_format({"bold": True, **({"text_wrap": True, "valign": "top"} if to_read else {})})
+    lines = 1
     for column, header in enumerate(frame.columns):
         width = _fitted_width(frame[header]) if to_read else min(max(len(header) + 2, 12), 40)
+        lines = max(lines, len(textwrap.wrap(header, width - _BUTTON, break_on_hyphens=False)))
         sheet.set_column(column, column, width)
         sheet.write_string(0, column, header, heading)
     if to_read:
+        sheet.set_row(0, _LINE_HEIGHT * lines)  # LibreOffice does not fit it, and would hide the units
         sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
     for row, cells in enumerate(frame.itertuples(index=False, name=None), 1):
         for column, cell in enumerate(cells):
-            if not isinstance(cell, int | float):
-                sheet.write_string(row, column, str(cell))
-            elif math.isfinite(cell):
-                sheet.write_number(row, column, cell)
+            _write_cell(sheet, row, column, cell)
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:
@@ -99,9 +104,23 @@ def _write_xlsx(frame: pd.DataFrame, path: Path, to_read: bool) -> None:
     path.write_bytes(zipped.getbuffer())
 
 
+def _write_cell(sheet: Any, row: int, column: int, cell: object) -> None:
+    """What a spreadsheet's numbers cannot hold, like infinity or a long ID, is text."""
+    if isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell)
+    elif (isinstance(cell, float) and math.isfinite(cell)) or (
+        isinstance(cell, int) and abs(cell) < 10**_MOST_DIGITS
+    ):
+        sheet.write_number(row, column, cell)
+    elif cell == cell:  # NaN and NaT stay empty
+        if len(text := str(cell)) > _LONGEST_CELL:
+            warn(f"row {row + 1}: {quoted(text)} is cut to the {_LONGEST_CELL:,} characters of an xlsx cell.")
+        sheet.write_string(row, column, text)
+
+
 def _fitted_width(column: pd.Series) -> int:
     """In characters. A header may wrap between its words, and needs room for the filter's button."""
     header = str(column.name)
     longest = max(map(len, map(str, column.head(_ROWS_MEASURED))), default=0)
-    for_header = max(min(len(header), 22), *map(len, header.split(" "))) + 4
+    for_header = max(min(len(header), 22), *map(len, header.split(" "))) + _BUTTON
     return min(max(longest + 2, for_header), 80)
