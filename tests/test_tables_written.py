@@ -2,6 +2,8 @@
 
 import csv
 import datetime
+from functools import partial
+from pathlib import PurePath
 
 import numpy as np
 import openpyxl
@@ -172,3 +174,25 @@ def test_a_header_that_wraps_has_the_height_for_it(tmp_path):
     words = {"zeta": "the resistance of the whole pipe as the papers have it"}  # three lines of 22
     path = dsw.save(labelled(), tmp_path / "r.xlsx", units="us", labels=words)
     assert openpyxl.load_workbook(path).active.row_dimensions[1].height == 45
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr", ".csv", ".xlsx"])
+def test_labels_from_file_names_that_are_not_utf8(tmp_path, suffix):
+    names = [b"caf\xe9".decode(errors="surrogateescape"), "Поле"]
+    result = labelled(site=names, file=np.array(list(map(PurePath, names)))).assign_attrs(title=names[0])
+    result["zeta"].attrs["source"] = names
+    with pytest.warns(dsw.InputWarning, match="not valid Unicode"):
+        path = dsw.save(result, tmp_path / f"r{suffix}")
+    readers = {".csv": pd.read_csv, ".xlsx": partial(pd.read_excel, engine="openpyxl")}
+    back = readers.get(suffix, stored)(path)
+    assert back["site"].values.tolist() == back["file"].values.tolist() == [r"caf\udce9", "Поле"]
+    assert result.title == names[0]
+    assert result["zeta"].attrs["source"] == names
+    with pytest.raises(dsw.InputError, match="udce9"):
+        dsw.save(labelled(**{names[0]: [1, 2]}), path)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_lazy_text_that_is_not_unicode_is_named(tmp_path, suffix):
+    with pytest.raises(dsw.InputError, match=r"udce9.* is not valid Unicode"):
+        dsw.save(xr.Dataset({"winner": ("site", ["a", "caf\udce9"])}).chunk(), tmp_path / f"r{suffix}")

@@ -74,6 +74,12 @@ def writing(target: Path, note: str = "") -> Iterator[None]:
         yield
     except WriteError:
         raise
+    except UnicodeEncodeError as error:
+        text = str(error.object)[max(error.start - 30, 0) : error.end + 10]
+        raise InputError(
+            f"cannot write {target}: the text {quoted(text)} is not valid Unicode, "
+            "like a file's name that is not UTF-8. Rename it."
+        ) from None
     except OSError as error:
         cause = f"could not write {target}: {str(error.strerror or error).rstrip('.')}."
         message = " ".join(part for part in (cause, _DISK_ERRORS.get(error.errno or 0), note) if part)

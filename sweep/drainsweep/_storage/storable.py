@@ -1,17 +1,19 @@
 """Turns what users may have added to a result into what a file can hold, or says why it cannot."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from .._errors import InputError, quoted
+from .._errors import InputError, quoted, warn
 from .._typing import Variable
 
 _LONGEST_NAME = 200  # bytes; netCDF and file systems stop a little further on
+_SURROGATE = re.compile("[\ud800-\udfff]")  # how Python holds a byte of a file's name that is not UTF-8
 _INDEXES_WITH_PARTS = (pd.MultiIndex, pd.IntervalIndex)
 
 
@@ -25,7 +27,40 @@ def with_plain_values(dataset: xr.Dataset) -> xr.Dataset:
             values = _plain(np.asarray(variable.data, dtype=object).ravel())
             changed[name] = xr.Variable(variable.dims, values.reshape(variable.shape), variable.attrs)
     coordinates = {name: changed.pop(name) for name in dataset.coords if name in changed}
-    return dataset.assign(changed).assign_coords(coordinates)
+    return _encodable(dataset.assign(changed).assign_coords(coordinates))
+
+
+def _encodable(dataset: xr.Dataset) -> xr.Dataset:
+    """No file can hold a lone surrogate. Spelt out, it still tells one label from another."""
+    changed: dict[Hashable, Variable] = {}
+    for name, variable in dataset.variables.items():
+        is_text = variable.dtype.kind in "OU" and variable.chunks is None
+        if is_text and not isinstance(dataset.indexes.get(name), _INDEXES_WITH_PARTS):
+            values = _spelt_out(variable.values, name)
+            if values is not None:
+                changed[name] = xr.Variable(variable.dims, values, variable.attrs)
+    coordinates = {name: changed.pop(name) for name in dataset.coords if name in changed}
+    dataset = dataset.assign(changed).assign_coords(coordinates).copy()
+    for variable in dataset.variables.values():
+        variable.attrs = _encodable_attributes(variable.attrs)
+    return dataset.assign_attrs(_encodable_attributes(dataset.attrs))
+
+
+def _encodable_attributes(attributes: Mapping[Any, object]) -> dict[Any, object]:
+    texts = {key: value for key, value in attributes.items() if isinstance(value, str | list | tuple)}
+    spelt = {key: _spelt_out(np.array(value, object), key) for key, value in texts.items()}
+    return {**attributes, **{key: values.tolist() for key, values in spelt.items() if values is not None}}
+
+
+def _spelt_out(values: NDArray[Any], name: Hashable) -> NDArray[np.object_] | None:
+    """None if there is no need."""
+    texts = [str(value) for value in values.ravel().tolist()]
+    if not _SURROGATE.search("".join(texts)):
+        return None
+    first = next(filter(_SURROGATE.search, texts))
+    warn(f"{name} has text that is not valid Unicode. It is stored with escapes, as in {quoted(first)}.")
+    spelt = [text.encode(errors="backslashreplace").decode() for text in texts]
+    return np.array(spelt, object).reshape(values.shape)
 
 
 def _plain(values: NDArray[np.object_]) -> NDArray[np.generic]:

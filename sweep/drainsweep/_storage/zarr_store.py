@@ -60,7 +60,12 @@ class ZarrStore(Store):
     def write(self, piece: Piece, block: Values) -> None:
         if not (self.path / "zarr.json").exists():
             raise FileNotFoundError(f"this worker cannot see {self.path.parent}; Zarr needs a shared folder")
-        self.arrays[piece.name][piece.region] = block
+        try:
+            self.arrays[piece.name][piece.region] = block
+        except TypeError:
+            if block.dtype.kind == "U":
+                "".join(map(str, block.flat)).encode()  # Zarr's error does not say which text is not Unicode
+            raise
 
     def read(self, piece: Piece) -> Values:
         block, dtype = np.asarray(self.arrays[piece.name][piece.region]), self.layout.lazy[piece.name].dtype
