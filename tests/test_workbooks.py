@@ -13,6 +13,7 @@ import numpy as np
 import openpyxl
 import pytest
 import xarray as xr
+import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 import drainsweep as dsw
@@ -188,6 +189,29 @@ def test_hidden_rows_and_columns_are_read_and_told(read):
     with pytest.warns(dsw.InputWarning) as caught:
         close(read(file.getvalue())["length"], [200, 300], 0)
     assert re.search("hidden rows.*: 3.*'Length \\(m\\)' is hidden", " ".join(str(w.message) for w in caught))
+
+
+def test_a_conditional_number_format_is_told(read, monkeypatch):
+    monkeypatch.setattr(xlsx_reader, "WORTH_IT", 0)
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Length", "Spacing"])
+        sheet.write_row(1, 0, [200, 40])
+        for area, look in (("A2:A9", {"bold": True}), ("B2:B9", {"num_format": '0" ft"'})):
+            sheet.conditional_format(area, {"type": "no_blanks", "format": book.add_format(look)})
+    styles = f"""{data_style("number", "N", DIGITS, " ft")}
+        <style:style style:name="feet" style:data-style-name="N"/>
+        <style:style style:name="c"><style:map style:apply-style-name="feet"/></style:style>"""
+    table = """<table:table>
+        <table:table-row><table:table-cell><text:p>Spacing</text:p></table:table-cell></table:table-row>
+        <table:table-row><table:table-cell table:style-name="c" office:value-type="float" office:value="40">
+        <text:p>40</text:p></table:table-cell></table:table-row></table:table>"""
+    for raw in (file.getvalue(), ods_of(table, styles)):
+        with pytest.warns(dsw.InputWarning, match="'Spacing' has a conditional number format") as caught:
+            close(read(raw)["E"], [40], 0)
+        assert len(caught) == 1
+    close(read(ods_of(table.replace(">40<", ">40 ft<"), styles))["E"], [40 * FOOT], 1e-15)
 
 
 EXPORTERS = {

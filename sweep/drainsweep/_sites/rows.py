@@ -53,6 +53,7 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     formula_columns: set[int] = field(default_factory=set)
+    conditional_columns: set[int] = field(default_factory=set)  # where a rule may change what a number shows
     needs_calculating: bool = False
     warnings: list[str] = field(default_factory=list)
 

@@ -173,6 +173,11 @@ def _doubts_of_sheet(grid: Grid, column: Column) -> list[str]:
             f"the column {column.header!r} is hidden, but is read as {column.name}. "
             f"columns = {{ {column.header!r} = 'label' }} leaves it out."
         )
+    if column.place in grid.sheet.conditional_columns:
+        doubts.append(
+            f"the column {column.header!r} has a conditional number format, which is not applied. "
+            "If it shows a unit or a scale, put that in the header."
+        )
     if grid.sheet.needs_calculating and column.place in grid.sheet.formula_columns:
         doubts.append(
             f"the column {column.header!r} has formulas, and the workbook asks to be calculated on opening, "

@@ -27,6 +27,7 @@ class OdsBook:
         self._codes: dict[str, str] = {}  # and its whole format
         self._cell_styles: dict[str, dict[str, str]] = {}
         self._cell_fonts: dict[str, Font] = {}
+        self._conditional_styles: dict[str, list[str]] = {}  # those that a style's rules may apply
         self._hidden_styles: set[str] = set()
 
     def tabs(self) -> list[Tab]:
@@ -57,6 +58,8 @@ class OdsBook:
             look = {key: value for part in element for key, value in attributes(part).items()}
             self._marks[name] = _font_marks(look)
             self._cell_styles[name] = own
+            rules = map(attributes, element.iterfind("{*}map"))
+            self._conditional_styles[name] = [rule.get("apply-style-name", "") for rule in rules]
             if look.get("display") == "false":
                 self._hidden_styles.add(name)
 
@@ -108,9 +111,17 @@ class OdsBook:
             style = own.get("style-name") or (styles[place] if place < len(styles) else "")
             cell = self._shown(element, own, style) if local(element.tag) == "table-cell" else ""
             if cell != "":
+                if self._may_miss_a_rule(cell, style):
+                    sheet.conditional_columns.update(range(place, min(place + repeats, MOST_COLUMNS)))
                 cells |= dict.fromkeys(range(place, place + min(repeats, MOST_COLUMNS + 1)), cell)
             place += repeats
         return cells
+
+    def _may_miss_a_rule(self, cell: Cell, style: str) -> bool:
+        if not any(number_format(self._code_of(name)) for name in self._conditional_styles.get(style, ())):
+            return False
+        is_read_from_its_text = isinstance(cell, Formatted) and not self._code_of(style)
+        return not is_read_from_its_text
 
     def _shown(self, cell: Element, own: dict[str, str], style: str) -> Cell:
         font = self._font_of(style)

@@ -30,7 +30,7 @@ class XlsxBook:
         return tabs
 
     def _at_once(self, name: str, part: str) -> list[Row] | None:
-        if self._package.size(part) <= WORTH_IT:
+        if self._package.size(part) <= WORTH_IT or self._conditional_formats:
             return None
         sheet, strings = self._package.read(part), self._package.read(self._strings_part)
         has_placeholders = self._needs_calculating and (b"<f>" in sheet or b"<f " in sheet)
@@ -72,6 +72,15 @@ class XlsxBook:
         return {index: shape for index, shape in formats.items() if shape}
 
     @cached_property
+    def _conditional_formats(self) -> set[str]:
+        """The numbers of those that change what a cell means."""
+        return {
+            str(index)
+            for index, style in enumerate(self._styles.iterfind("{*}dxfs/{*}dxf"))
+            if any(number_format(entry.get("formatCode", "")) for entry in style.iterfind("{*}numFmt"))
+        }
+
+    @cached_property
     def _strings(self) -> list[str | Runs]:
         strings = []
         for element in self._package.elements(self._strings_part):
@@ -95,6 +104,14 @@ class XlsxBook:
                 element.clear()
             elif local(element.tag) in ("col", "mergeCell", "sheetCalcPr"):
                 _note_layout(element, sheet)
+            elif local(element.tag) == "conditionalFormatting":
+                self._note_rules(element, sheet)
+
+    def _note_rules(self, rules: Element, sheet: Sheet) -> None:
+        if any(rule.get("dxfId") in self._conditional_formats for rule in rules):
+            for area in rules.get("sqref", "").split():
+                places = [_column(letters) for letters in re.findall("[A-Za-z]+", area)] or [0, MOST_COLUMNS]
+                sheet.conditional_columns.update(range(places[0], min(places[-1] + 1, MOST_COLUMNS)))
 
     def _cells(self, row: Element, number: int, sheet: Sheet, arrays: list[Merge]) -> dict[int, Cell]:
         """`arrays` gathers the ranges that one formula fills: only their first cell has it."""
