@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.contour import ContourSet
+from matplotlib.text import Text
 
 import drainsweep as dsw
 from helpers import solved
@@ -70,3 +72,29 @@ def test_a_formula_may_span_every_decade():
     assert contour_sets(dsw.chart(result, "a", "b", z="z"))
     with pytest.raises(dsw.InputError, match=r"beyond 1e\+300"):
         dsw.chart(result * 1e17, "a", "z", select={"b": 0})
+
+
+def test_a_failed_region_is_not_shaded():
+    steps = np.linspace(0, 1, 11)
+    a, b = xr.DataArray(steps, {"a": steps}), xr.DataArray(steps, {"b": steps})
+    figure = dsw.chart((a + b).where(a < 0.55).rename("z"), "a", "b", z="z")
+    figure.axes[0].grid(visible=False, which="both")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1]
+
+    def is_white(point):
+        column, row = figure.axes[0].transData.transform(point).astype(int)
+        return (pixels[row, column] == 255).all()
+
+    assert [is_white((place, 0.93)) for place in (0.53, 0.57)] == [False, True]
+
+
+@pytest.mark.parametrize("z", ["E", "margin"])
+def test_the_rounding_of_a_designs_margin_is_not_drawn(z):
+    axes = {"conductivity": np.geomspace(1e-6, 5e-5, 20), "q_m": np.geomspace(3e-8, 2e-7, 20)}
+    result = solved("soil", None, solve_for="E", head_end=0.7, barrier_depth=2, drain_radius=0.05, **axes)
+    result["margin"] = result.margin.copy(data=1 + np.random.default_rng(0).normal(0, 1e-8, (20, 20)))
+    figure = dsw.chart(result, *axes, z=z)
+    assert len([lines for lines in contour_sets(figure) if not lines.filled]) == (z == "E")
+    assert not any("Thick line" in text.get_text() for text in figure.findobj(Text))

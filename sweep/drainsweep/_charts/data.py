@@ -19,6 +19,7 @@ from .selection import position
 Floats = NDArray[np.float64]
 _MOST_ON_CURVE, _MOST_ON_MAP = 2000, 400  # finer than the picture itself
 _MOST_IN_GRID = 40
+_ROUNDING = 1e-6  # of a threshold
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def load(placement: Placement) -> Drawn:
     judged = _judged(placement)
     loaded = _computed(placement, judged)
     status, shown = _own_status(loaded, placement), placement.shown(placement.value)
-    value = shown.convert(loaded[placement.value])
+    value = _as_shown(loaded[placement.value], shown)
     if placement.options.difference is not None:
         value, shown = _percent_apart(value), _shown_as_difference(placement)
         if "method" in status.dims:
@@ -87,7 +88,7 @@ def load(placement: Placement) -> Drawn:
     sizes = _sizes_by_role(loaded, placement)
 
     def spread(name: str) -> Floats:
-        array = value if name == placement.value else placement.shown(name).convert(loaded[name])
+        array = value if name == placement.value else _as_shown(loaded[name], placement.shown(name))
         return np.asarray(array.variable.set_dims(sizes).values)
 
     codes = status.variable.set_dims(sizes).values
@@ -103,6 +104,14 @@ def load(placement: Placement) -> Drawn:
         boundary=_boundary(loaded[judged], placement, sizes, codes) if judged else None,
         chosen={name: spread(name) for name in placement.chosen if name in loaded},
     )
+
+
+def _as_shown(array: xr.DataArray, shown: Shown) -> xr.DataArray:
+    """A design lies on the threshold, give or take the solver's last digits, which must not be drawn."""
+    values: xr.DataArray = shown.convert(array)
+    if shown.threshold is None:
+        return values
+    return values.where(~np.isclose(values, shown.threshold, rtol=_ROUNDING, atol=0), shown.threshold)
 
 
 def _judged(placement: Placement) -> str | None:
@@ -212,5 +221,6 @@ def _boundary(
     if shown.threshold is None:
         return None
     sound = np.isin(status, (OK, EXTRAPOLATED))  # a reduced value may stand for failed points too
-    values = shown.convert(judged.variable.set_dims(sizes).values)
-    return Boundary(shown, shown.threshold, np.where(sound, values, np.nan))
+    values = np.where(sound, _as_shown(judged, shown).variable.set_dims(sizes).values, np.nan)
+    is_crossed = (values < shown.threshold).any() and (values > shown.threshold).any()
+    return Boundary(shown, shown.threshold, values) if is_crossed else None

@@ -31,14 +31,17 @@ def draw_region(
     if not inside.any():
         return
     columns, rows = (np.arange(size) for size in inside.shape)
-    region = axes.contourf(columns, rows, inside.T, [0.5, 1.5], colors="none", hatches=[hatch], zorder=zorder)
+    # The fill is given here, since Matplotlib maps it from `colors` again at every drawing.
+    region = axes.contourf(
+        columns, rows, inside.T, [0.5, 1.5], colors=facecolor, hatches=[hatch], zorder=zorder
+    )
     (outline,) = region.get_paths()
     rings = np.split(np.asarray(outline.vertices), np.flatnonzero(outline.codes == Path.MOVETO)[1:])
     if len(rings) <= _MOST_SMOOTHED:
         rings = [_smoothed_ring(ring) for ring in rings]
     steps = np.concatenate(rings)
     region.set_paths([Path(np.column_stack([across.at(steps[:, 0]), up.at(steps[:, 1])]), outline.codes)])
-    region.set(facecolor=facecolor, edgecolor=edgecolor, linewidth=0.5, antialiased=True)
+    region.set(edgecolor=edgecolor, linewidth=0.5, antialiased=True)
 
 
 def _smoothed_ring(ring: Floats) -> Floats:
