@@ -68,6 +68,27 @@ def test_derived_variables_and_formulas(name, stored, unit):
     assert Display({"system": "us", "diameter": "in"}).described(name, {"units": stored}).unit == unit
 
 
+@pytest.mark.parametrize(
+    ("own", "system", "unit", "one"),
+    [
+        ("ft", "metric", "m", FOOT),
+        ("in", "metric", "mm", 25.4),
+        ("in/hr", "metric", "m/day", 24 * INCH),
+        ("gpm", "metric", "l/s", 3.785411784 / 60),
+        ("gpm", "us", "gpm", 1),
+        ("acre", "si", "m^2", 4046.8564224),
+        ("l", "us", "ft^3", 1e-3 / FOOT**3),
+        ("m^3/day", "us", "ft^3/s", 1 / FOOT**3 / DAY),
+        ("m^3/day", "metric", "m^3/day", 1),
+        ("h", "us", "h", 1),
+        ("USD/ft", "metric", "USD/ft", 1),
+    ],
+)
+def test_a_formula_in_any_unit_follows_the_system(own, system, unit, one):
+    shown = Display(system).described("mine", {"units": own})
+    assert (shown.unit, shown.convert(1)) == (unit, pytest.approx(one, rel=1e-12))
+
+
 def test_ukrainian_words_units_and_commas():
     discharge = Display(language="uk", units="si").quantity("discharge_end")
     assert discharge.header == "витрата в кінцевому перерізі [м³/с]"
