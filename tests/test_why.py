@@ -135,6 +135,18 @@ def test_a_target_out_of_reach_tells_the_nearest():
 
 
 @pytest.mark.parametrize(
+    ("unknown", "output", "base"),
+    [("transit", "velocity_end", EXAMPLE), ("length", "discharge_end", FLAT_FIELD)],
+    ids=["at the edge of backflow", "where the pipe leaves the water"],
+)
+def test_the_nearest_target_is_met_and_is_the_limit(unknown, output, base):
+    study = design(unknown, base=base)
+    most = number_after("the most there is", reason(study | {"target": {output: 9}}))
+    assert works(study | {"target": {output: most}})
+    assert not works(study | {"target": {output: most * 1.002}})
+
+
+@pytest.mark.parametrize(
     ("formulas", "expected"),
     [
         ({"b": "2 * a", "a": "sqrt(E - 20)"}, "the formula a gives no usable value"),

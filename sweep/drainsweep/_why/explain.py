@@ -13,8 +13,9 @@ from .._display import mark
 from .._errors import InputError
 from .cases import Cases
 from .causes import CAUSES, Cause, Cure
-from .general import failed_formula, impossible_input, missed_target
+from .general import failed_formula, impossible_input
 from .limits import Criterion, nearest_cure
+from .target import missed_target
 from .wording import Wording
 
 _MOST_CURES = 2

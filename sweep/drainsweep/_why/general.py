@@ -1,18 +1,13 @@
-"""The causes of failure that any model can have: a bad value, a formula, and a target out of reach."""
+"""The causes of failure that any model can have: a bad value, and a formula."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from drainkernels.status import NO_SOLUTION
-
 from .._display import mark
 from .._formulas.definitions import read_formulas
-from .._inputs import Floats
 from .cases import Cases
 from .wording import Wording
-
-_SCANNED = 65  # values of the unknown
 
 
 def impossible_input(cases: Cases, wording: Wording) -> list[str]:
@@ -67,40 +62,3 @@ def failed_formula(cases: Cases, wording: Wording) -> list[str]:
         for index in np.flatnonzero(is_to_blame):
             reasons[index] = reasons[index] or words
     return reasons
-
-
-def missed_target(cases: Cases, wording: Wording) -> list[str]:
-    """Tells the nearest that the output comes to its target."""
-    target, unknown = cases.request.target, cases.study.solve_for
-    reasons = [""] * len(cases)
-    if target is None or unknown is None:
-        return reasons
-    missed = np.flatnonzero((cases["status"] == NO_SOLUTION) & np.isnan(cases[unknown]))
-    if missed.size == 0:
-        return reasons
-    low, high = target.between
-    scan = np.geomspace(low, high, _SCANNED) if low > 0 else np.linspace(low, high, _SCANNED)
-    trials = (
-        cases.picked(missed).forward([target.output]).tried_with(unknown, np.tile(scan, (missed.size, 1)))
-    )
-    for index, reached in zip(missed, trials[target.output].reshape(missed.size, -1), strict=True):
-        aim = cases[target.name][index]
-        cause = wording.text(
-            "no {unknown} from {low} to {high} makes {output} {aim}",
-            unknown=wording.name(unknown),
-            low=wording.amount(unknown, low),
-            high=wording.amount(unknown, high),
-            output=wording.name(target.output),
-            aim=wording.amount(target.output, aim),
-        )
-        reasons[index] = "; ".join([cause, *_nearest_reached(target.output, aim, reached, wording)])
-    return reasons
-
-
-def _nearest_reached(output: str, aim: float, reached: Floats, wording: Wording) -> list[str]:
-    reached = reached[np.isfinite(reached)]
-    if reached.size and aim > reached.max():
-        return [wording.text("the most there is {value}", value=wording.limit(output, reached.max(), False))]
-    if reached.size and aim < reached.min():
-        return [wording.text("the least there is {value}", value=wording.limit(output, reached.min(), True))]
-    return []

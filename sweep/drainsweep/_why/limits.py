@@ -20,6 +20,11 @@ def nearest_cure(cases: Cases, name: str, upward: bool, is_cured: Criterion = Ca
     Success needs only the status, so it runs the kernels that the study has compiled already.
     """
     scan = cases[name][:, None] * (_FACTORS if upward else 1 / _FACTORS)
+    return narrowed(cases, name, scan, is_cured)
+
+
+def narrowed(cases: Cases, name: str, scan: Floats, is_cured: Criterion = Cases.succeed) -> Floats:
+    """Where each row of `scan`, whose first value fails, begins to succeed; NaN if it never does."""
     failing, curing = _first_cure(cases, name, scan, is_cured)
     found = np.isfinite(curing)
     if found.any():
