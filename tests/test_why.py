@@ -44,6 +44,7 @@ def works(study, **changes):
     return solved(method=method, **study | as_sites).status in (OK, EXTRAPOLATED)
 
 
+NARROW_START = design("length", diameter_start=0.05, length_start=400.0)
 CURES = {
     "soil": (design("length", E=80), "the soil cannot deliver", "E", "the widest is"),
     "soil, with sizes": (design("diameter", E=80, sizes=[0.1]), "the soil cannot", "E", "the widest is"),
@@ -86,6 +87,8 @@ CURES = {
         "length",
         "length is",
     ),
+    "a long start": (NARROW_START, "the reach of the smaller size", "length_start", "smaller size is"),
+    "a narrow start": (NARROW_START, "the reach of the smaller size", "diameter_start", "the start to"),
     "full main": (design("area", "capacity", MAIN, transit=0.05), "alone is more than", "transit", "flow is"),
     "main's sizes": (
         design("diameter", "capacity", MAIN, area=1e6, sizes=[0.2]),

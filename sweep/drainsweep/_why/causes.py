@@ -67,6 +67,13 @@ WIDER_OUTLET = Cure(
 FASTER = Cure(
     "velocity", True, mark("the least velocity is {value}"), mark("or raise the velocity to {value}")
 )
+SHORTER_START = Cure("length_start", False, mark("the greatest length of the smaller size is {value}"))
+WIDER_START = Cure(
+    "diameter_start",
+    True,
+    mark("the least diameter at the start is {value}"),
+    mark("or widen the start to {value}"),
+)
 LESS_V_TR = Cure("V_tr", False, mark("the greatest V_tr is {value}"))
 FEWER_HOLES = Cure("open_ratio", False, mark("the greatest open ratio is {value}"))
 
@@ -103,6 +110,10 @@ def _rise_is_to_blame(cases: Cases) -> Flags | bool:
         return False
     parallel = cases.changed({"water_table_slope": cases["slope"]})
     return (cases["slope"] > cases["water_table_slope"]) & parallel.succeed()
+
+
+def _smaller_size_is_to_blame(cases: Cases) -> Flags | bool:
+    return cases.has("length_start") and cases.changed({"length_start": 0.0}).succeed()
 
 
 def _rises_out_of_the_water(cases: Cases) -> Flags | bool:
@@ -204,6 +215,11 @@ _PIPE = (
         mark("upstream, the pipe rises too near the water table to leave the head that the field needs"),
         (_is_design, _rise_is_to_blame),
         (SHORTER, FLATTER, CLOSER_DRAINS),
+    ),
+    Cause(
+        mark("the reach of the smaller size, {diameter_start}, loses too much head to drain {q_m}"),
+        (_is_design, _smaller_size_is_to_blame),
+        (SHORTER_START, WIDER_START),
     ),
     Cause(
         mark("the pipe is overloaded: its pressure would drive water back into the soil"),

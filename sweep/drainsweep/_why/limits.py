@@ -20,6 +20,12 @@ def nearest_cure(cases: Cases, name: str, upward: bool, is_cured: Criterion = Ca
     Success needs only the status, so it runs the kernels that the study has compiled already.
     """
     scan = cases[name][:, None] * (_FACTORS if upward else 1 / _FACTORS)
+    # A scan that stepped over the last possible value would miss any cure just short of it.
+    for upper, lower in (pair for pair in cases.request.model.at_least if cases.has(*pair)):
+        if name == lower and upward:
+            scan = np.minimum(scan, cases[upper][:, None])
+        elif name == upper and not upward:
+            scan = np.maximum(scan, cases[lower][:, None])
     return narrowed(cases, name, scan, is_cured)
 
 
