@@ -121,3 +121,22 @@ def test_a_slope_by_the_published_formulas_is_called_horizontal():
 def test_a_main_by_a_worksheets_figures():
     found = rows("capacity diameter=10in manning=0.017 grade=0.1% DC=3/8in/day acres=33.6 --units us")
     close([float(found[name][-1]) for name in ("discharge_full", "margin")], [0.5298, 1], 2e-3)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (
+            "drain_depth=4ft water_table_depth=5ft",
+            "drain_depth (4 ft) must be above water_table_depth (5 ft)",
+        ),
+        ("drain_depth=1 water_table_depth=1.524 --units us", "water_table_depth (5 ft)"),
+        # 3 ft of head is used up after 3 / 0.007 ft, or in 1,300 ft by a slope of 0.23077%.
+        (
+            "head=3ft slope=0.7% water_table_slope=0",
+            "the greatest length is 428.5 ft; or flatten the slope to 0.2307 %",
+        ),
+    ],
+)
+def test_values_that_are_impossible_together_are_told_in_the_readers_units(words, message):
+    command(f"solve pipe diameter=4in length=1300ft resistance=1day/m manning=0.015 {words}").refuses(message)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._engine.request import Request, make_request
 from .._errors import InputError, about
+from .._inputs import read_input
 from .._models import model_named
 from .._sites.headers import input_named, meaning_of
 from .._study.entries import words_in
@@ -36,7 +37,8 @@ class Asked:
     left_out: dict[str, str]
 
 
-def read_question(typed: Typed) -> Asked:
+def read_question(typed: Typed, checked: bool = True) -> Asked:
+    """Unless they are `checked`, values that are impossible together get a status, as a site's do."""
     model, pairs = model_named(typed.model), read_pairs(typed.inputs)
     formulas = _read_formulas(typed.formulas)
     own_words = {*model.inputs, *words_in(formulas)}
@@ -46,6 +48,9 @@ def read_question(typed: Typed) -> Asked:
     unknown = None if typed.unknown is None else _meant(typed.unknown, own_words)[0]
     target = None if typed.target is None else read_pairs([typed.target])
 
+    values: dict[str, object] = dict(inputs)
+    for name in () if checked else inputs.keys() & set(model.inputs):
+        values[name] = replace(read_input(model.quantity(name), inputs[name]), checked=False)
     on_sale = read_list(sizes) if sizes else None
     between = read_list(typed.between) if typed.between else None
 
@@ -56,7 +61,7 @@ def read_question(typed: Typed) -> Asked:
             unknown,
             None,
             on_sale,
-            inputs,
+            values,
             formulas=formulas or None,
             target=target,
             between=between,
@@ -68,8 +73,8 @@ def read_question(typed: Typed) -> Asked:
     else:
         request, left_out = _by_all_that_can(model.methods, request_by)
     samples = {**inputs, **(target or {})}
-    if unknown and (values := on_sale or between):
-        samples[unknown] = values[-1]
+    if unknown and (listed := on_sale or between):
+        samples[unknown] = listed[-1]
     return Asked(request, {name: unit_of(text) or "" for name, text in samples.items()}, left_out)
 
 

@@ -14,6 +14,7 @@ from drainkernels.status import EXTRAPOLATED, MEANINGS, OK
 from .._display import Display, Shown
 from .._engine.evaluate import evaluate
 from .._engine.request import Request
+from .._errors import InputError
 from .._terminal import aligned
 from .question import Asked, Typed, read_question
 
@@ -24,7 +25,10 @@ Answers = Mapping[str, Sequence[float]]  # a value for each method
 
 
 def solve_and_tell(typed: Typed, relative: bool, display: Display) -> None:
-    asked = read_question(typed)
+    try:
+        asked = read_question(typed)
+    except InputError as error:
+        raise InputError(_refusal(typed, display) or str(error)) from None
     request = asked.request
     display.check_names([*request.inputs, *request.recipe.outputs])
     shown = {
@@ -45,6 +49,20 @@ def solve_and_tell(typed: Typed, relative: bool, display: Display) -> None:
         notes.append(display.text("--relative adds {names}.", names=", ".join(hidden)))
     if notes:
         print("", *notes, sep="\n")
+
+
+def _refusal(typed: Typed, display: Display) -> str:
+    """Why the values are impossible together, in the reader's units. Empty if something else is wrong."""
+    try:
+        asked = read_question(typed, checked=False)
+    except InputError:
+        return ""
+    from .._why.single import reason_for
+
+    method = asked.request.methods[-1] if asked.request.methods else None
+    with _telling_of_compiling():
+        reason = reason_for(asked.request, method, extrapolated=False, units=asked.units, display=display)
+    return reason and f"{reason}."
 
 
 def _telling_of_compiling() -> AbstractContextManager[None]:

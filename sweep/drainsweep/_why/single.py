@@ -6,6 +6,7 @@ from .._display import Display
 from .._engine.request import Request
 from .cases import Cases, Study
 from .explain import explain
+from .general import impossible_input
 from .wording import Wording
 
 
@@ -31,7 +32,8 @@ def reason_for(
         name: {**model.quantity(name).attributes(), "source_units": units.get(name, "")}
         for name in (*request.inputs, *request.recipe.outputs)
     }
-    return explain(cases, Wording(display, attributes))[0]
+    wording = Wording(display, attributes)
+    return impossible_input(cases, wording)[0] or explain(cases, wording)[0]  # the first needs no kernel
 
 
 def _extrapolation(cases: Cases, display: Display) -> str:
