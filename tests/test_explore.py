@@ -71,6 +71,32 @@ def test_a_stored_result_is_read_in_blocks(tmp_path, monkeypatch, name):
     close(kept, result.V_end.sel(zeta=kept.zeta, A=kept.A), 1e-6)
 
 
+def test_quantiles_are_in_their_outputs_unit(tmp_path):
+    study = dsw.sensitivity(
+        "pipe",
+        "paper",
+        outputs=["margin", "head_start"],
+        factors={"resistance": {"uniform": [0.5, 2]}},
+        samples=1024,
+        length=[100, 200],
+        diameter=0.1,
+        E=12,
+        **PIPE,
+    )
+    view = {"output": "quantiles", "select": {"output": "head_start"}}
+    content = content_of(dsw.explore(study, tmp_path / "a.html", units="us", **view))
+    name = content["view"]["output"]
+    (shown,) = (output for output in content["outputs"] if output["name"] == name)
+    assert (shown["caption"], shown["unit"]) == ("quantile of head_start", "ft")
+    close(held(content, name).values, study["quantiles"].sel(output="head_start").values / 0.3048, 1e-6)
+
+
+def test_a_best_choice_opens_on_what_it_was_made_by(tmp_path):
+    result = dsw.sweep("pipe", "paper", diameter=[0.08, 0.1], length=[100, 200], E=12, **PIPE)
+    choice = dsw.best(result, over="diameter", greatest="discharge_end")
+    assert content_of(dsw.explore(choice, tmp_path / "a.html"))["view"]["output"] == "discharge_end"
+
+
 def test_values_beyond_single_precision_keep_their_size(tmp_path):
     tiny = xr.DataArray([1e-60, 3e-70], {"n": [1.0, 2.0]}, name="tiny")
     close(held(content_of(dsw.explore(tiny, tmp_path / "a.html")), "tiny"), tiny, 1e-6)

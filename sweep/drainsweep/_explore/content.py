@@ -2,7 +2,7 @@
 
 import base64
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._display import Display, Shown, one_line
 from .._storage.read import status_codes, status_words
+from .quantiles import QUANTILE_OF
 from .thinning import LONGEST_TEXT
 from .view import MOST_CURVES, outputs_of, sensible_view
 
@@ -45,7 +46,7 @@ def _axis_record(axis: xr.DataArray, display: Display) -> Record:
 def _output_records(part: xr.Dataset, whole: xr.Dataset, display: Display) -> list[Record]:
     records = []
     for name in outputs_of(part):
-        shown = display.shown(part[name])
+        shown = _shown_output(part, name, display)
         values = np.asarray(shown.convert(part[name].values))
         largest = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
         scale = 1.0 if 1 / _FLOAT32_REACH < largest < _FLOAT32_REACH else largest
@@ -61,6 +62,16 @@ def _output_records(part: xr.Dataset, whole: xr.Dataset, display: Display) -> li
             }
         )
     return records
+
+
+def _shown_output(part: xr.Dataset, name: str, display: Display) -> Shown:
+    if (source := part[name].attrs.get(QUANTILE_OF)) is None:
+        return display.shown(part[name])
+    shown = display.shown(part[source])
+    caption, description = (
+        display.text("quantile of {what}", what=what) for what in (shown.caption, shown.description)
+    )
+    return replace(shown, name=name, caption=caption, description=description)
 
 
 def _status_record(part: xr.Dataset, display: Display) -> Record | None:

@@ -16,6 +16,7 @@ from .._paths import PathArgument, as_path, check_writable, replacing
 from .._storage.read import opened
 from .._version import MARK, __version__
 from .content import page_content
+from .quantiles import with_quantiles_apart
 from .thinning import thinned
 from .view import chosen_view, starting_positions
 
@@ -50,10 +51,13 @@ def explore(
     check_writable(target)
     with opened(result) as dataset:
         display.check(dataset)
-        whole = _without_labels(dataset)
+        whole, quantiles = with_quantiles_apart(_without_labels(dataset))
+        positions = starting_positions(whole, select, display)
+        if output == "quantiles" and quantiles:
+            output = list(quantiles.values())[positions.get("output", 0)]
         view = chosen_view(whole, output, x, y, curves)
         room = _MOST_BYTES - len(get_plotlyjs().encode())
-        part, positions = thinned(whole, starting_positions(whole, select, display), room)
+        part, positions = thinned(whole, positions, room)
         content = page_content(part, whole, display) | {"view": asdict(view), "positions": positions}
         page = _rendered(content, part, _thinning_note(whole, part, display), title, display)
     with replacing(target) as temporary:

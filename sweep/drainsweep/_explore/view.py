@@ -82,8 +82,10 @@ def starting_positions(dataset: xr.Dataset, select: object, display: Display) ->
 
 
 def _likeliest_output(dataset: xr.Dataset, outputs: list[str], axes: set[str | None]) -> str:
-    """The answer of a design, then what has a threshold, then what runs over the most axes."""
-    solved = json.loads(dataset.attrs.get("drainsweep_spec", "{}")).get("solve_for")
+    """What a best choice was made by, or the answer of a design; then a threshold, then the most axes."""
+    spec, rule = (json.loads(dataset.attrs.get(key, "{}")) for key in ("drainsweep_spec", "drainsweep_best"))
+    asked = [rule.get("least"), rule.get("greatest"), spec.get("solve_for")]
+    solved = next((name for name in asked if name in outputs), None)
 
     def promise(name: str) -> tuple[bool, bool, bool, bool, int]:
         array = dataset[name]
