@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import drainsweep as dsw
-from helpers import EXAMPLE, METHODS, solved
+from helpers import EXAMPLE, METHODS, solved, without
 
 
 def tables(path):
@@ -80,3 +80,27 @@ def test_a_choice_lists_all_that_the_winner_has(tmp_path):
     costs = xr.Dataset({"cost": (("site", "product"), [[20_000, 17_857.4]], {"units": "EUR"})}, offers)
     found = row(dsw.report(dsw.best(costs, "product", least="cost"), tmp_path / "a.html"), site="a")
     assert (found["product"], found["cost [EUR]"], found["manning_n"]) == ("cheap", "17857", "0.015")
+
+
+def test_distributions_are_in_the_readers_units(tmp_path):
+    study = dsw.sensitivity(
+        "pipe",
+        "paper",
+        outputs=["margin"],
+        uncertain={"E": {"uniform": [40, 80], "unit": "ft"}},
+        factors={"resistance": {"lognormal": [1, 0.5]}},
+        samples=1024,
+        **without(EXAMPLE, "E"),
+    )
+    page = dsw.report(study, tmp_path / "a.html", units="us")
+    assert row(page, name="E")["values"] == "uniform (median 60, from 40 to 80); own value 60"
+    # exp(±1.6449 × 0.5)
+    assert row(page, name="resistance")["values"].endswith("lognormal (median 1, 90% from 0.4394 to 2.276)")
+
+
+def test_the_sizes_on_sale_are_among_the_inputs(tmp_path):
+    result = solved(
+        "pipe", "paper", solve_for="diameter", sizes=["3 in", "4 in"], **without(EXAMPLE, "diameter")
+    )
+    sizes = row(dsw.report(result, tmp_path / "a.html", units="us"), name="sizes")
+    assert (sizes["unit"], sizes["values"]) == ("in", "3, 4")

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from .._display import Display
+from .._quantities import QUANTITIES
+from .distributions import distribution_in_words
 from .tables import MOST_ROWS, Column, Table, cells_of, column_of, cut_short
 
 Json = Mapping[str, Any]
@@ -27,11 +29,15 @@ def input_tables(dataset: xr.Dataset, display: Display) -> list[Table]:
 def _summary(dataset: xr.Dataset, spec: Json, display: Display) -> Table:
     targets = [name for name in dataset.coords if str(name).endswith("_target")]
     names = dict.fromkeys([*spec.get("inputs", ()), *targets])
-    arrays = [dataset[name] for name in names if name in dataset.coords]
-    shown = [display.shown(array) for array in arrays]
+    given = {str(name): dataset[name] for name in names if name in dataset.coords}
+    meanings = [display.shown(array).description for array in given.values()]
+    if spec.get("sizes") and (unknown := spec.get("solve_for")) in QUANTITIES:
+        given["sizes"] = xr.DataArray(spec["sizes"], name=unknown, attrs=QUANTITIES[unknown].attributes())
+        meanings.append(display.text("diameters on sale"))
+    arrays = given.values()
     columns = [
-        Column(display.text("meaning"), [one.description for one in shown]),
-        Column(display.text("unit"), [one.unit_name for one in shown]),
+        Column(display.text("meaning"), meanings),
+        Column(display.text("unit"), [display.shown(array).unit_name for array in arrays]),
         Column(
             display.text("values"), [_values(array, spec.get("sensitivity", {}), display) for array in arrays]
         ),
@@ -39,7 +45,7 @@ def _summary(dataset: xr.Dataset, spec: Json, display: Display) -> Table:
             display.text("from the column"), [str(array.attrs.get("source_column", "")) for array in arrays]
         ),
     ]
-    keys = [Column(display.text("name"), [one.name for one in shown])]
+    keys = [Column(display.text("name"), list(given))]
     return Table(display.text("Inputs"), keys, [column for column in columns if any(column.cells)])
 
 
@@ -59,22 +65,12 @@ def _values(array: xr.DataArray, study: Json, display: Display) -> str:
         )
     name = str(array.name)
     if name in study.get("uncertain", ()):
-        drawn_from = _distribution(study["uncertain"][name], display)
-        return display.text("{distribution} in SI; own value {own}", distribution=drawn_from, own=own)
+        drawn_from = distribution_in_words(study["uncertain"][name], display.shown(array).convert, display)
+        return display.text("{distribution}; own value {own}", distribution=drawn_from, own=own)
     if name in study.get("factors", ()):
-        factor = _distribution(study["factors"][name], display)
+        factor = distribution_in_words(study["factors"][name], float, display)
         return display.text("{own}, times {distribution}", own=own, distribution=factor)
     return own
-
-
-def _distribution(record: Json | None, display: Display) -> str:
-    if record is None:
-        return display.text("a distribution of the user's own")
-    arguments = [
-        *map(display.number, record["args"]),
-        *(f"{key}={display.number(value)}" for key, value in record["kwds"].items()),
-    ]
-    return f"scipy.stats.{record['scipy']}({display.language.separator.join(arguments)})"
 
 
 def _formulas(formulas: Json, display: Display) -> Table:
