@@ -98,3 +98,18 @@ def test_the_rounding_of_a_designs_margin_is_not_drawn(z):
     figure = dsw.chart(result, *axes, z=z)
     assert len([lines for lines in contour_sets(figure) if not lines.filled]) == (z == "E")
     assert not any("Thick line" in text.get_text() for text in figure.findobj(Text))
+
+
+def test_a_map_of_sizes_names_only_sizes_on_sale():
+    inches = xr.DataArray([3, 3, 4, 4, 4, 6], {"a": np.arange(6.0)}) * xr.DataArray(
+        [1, 1, 1], {"b": [0, 1, 2.0]}
+    )
+    sizes = (0.0254 * inches).rename("diameter_selected").assign_attrs(units="m")
+    axes = dsw.chart(sizes, "a", "b", z="diameter_selected", units="us", case={"a": 4.2, "b": 1}).axes[0]
+    places = {text.get_text(): text.get_position()[0] for text in axes.texts if text.get_text()[:1].isdigit()}
+    assert {name: inches.sel(a=place, b=0) for name, place in places.items()} == {
+        "3 in": 3,
+        "4 in": 4,
+        "6 in": 6,
+    }
+    assert any(text.get_text().endswith("= 4 in") for text in axes.texts)

@@ -1,5 +1,8 @@
 """Labelled contour maps, with the threshold drawn and failed regions hatched."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -17,6 +20,7 @@ from .labels import Label, place_labels
 from .layout import Frame, set_out
 from .lettering import set_titles
 from .regions import draw_region, grown
+from .steps import draw_steps, step_at, steps_of
 
 _HATCHES = ("", "xxx", "\\\\\\", "///", "+++", "..")  # by status code
 
@@ -25,13 +29,14 @@ def draw_map(drawn: Drawn, own_axes: list[Axes] | None) -> list[Axes]:
     placement, language = drawn.placement, drawn.display.language
     across = scales.Ruler(drawn.x[0, 0, 0, :, 0], placement.options.xscale)
     up = scales.Ruler(drawn.y[0, 0, 0, 0], placement.options.yscale)
-    levels = contours.levels_of(drawn)
-    panels = set_out(drawn, Frame(_legend(drawn), _notes(drawn, levels)), own_axes)
+    steps = steps_of(drawn)
+    levels = contours.levels_of(drawn) if steps is None else steps
+    panels = set_out(drawn, Frame(_legend(drawn), _notes(drawn, levels, steps is not None)), own_axes)
     for index, axes in enumerate(panels):
         scales.rule(axes, "x", across.scale, across.limits, language)
         scales.rule(axes, "y", up.scale, up.limits, language)
         set_titles(axes, placement.shown(placement.x).title, placement.shown(placement.y).title)
-        place_labels(axes, _draw_panel(axes, drawn, index, across, up, levels), size=8)
+        place_labels(axes, _draw_panel(axes, drawn, index, across, up, levels, steps is not None), size=8)
     return panels
 
 
@@ -51,11 +56,11 @@ def _legend(drawn: Drawn) -> list[Artist]:
     return [Line2D([], [], color="0.15", linewidth=0.8, label=drawn.shown.title), *hatches]
 
 
-def _notes(drawn: Drawn, levels: Floats) -> list[str]:
+def _notes(drawn: Drawn, levels: Floats, stepped: bool) -> list[str]:
     display, notes = drawn.display, []
     if drawn.boundary:
         notes.append(display.text("Thick line: {equation}.", equation=drawn.boundary.shown.at_threshold))
-    if levels.size and contours.is_signed(drawn):
+    if levels.size and not stepped and contours.is_signed(drawn):
         notes.append(display.text("Orange is below zero, and blue above."))
     elif levels.size:
         notes.append(display.text("Darker is higher."))
@@ -65,7 +70,13 @@ def _notes(drawn: Drawn, levels: Floats) -> list[str]:
 
 
 def _draw_panel(
-    axes: Axes, drawn: Drawn, panel: int, across: scales.Ruler, up: scales.Ruler, levels: Floats
+    axes: Axes,
+    drawn: Drawn,
+    panel: int,
+    across: scales.Ruler,
+    up: scales.Ruler,
+    levels: Floats,
+    stepped: bool,
 ) -> list[Label]:
     value, status = drawn.value[panel, 0, 0], drawn.status[panel, 0, 0]
     surface, known = Surface.over(across, up, value), np.isfinite(value)
@@ -74,7 +85,9 @@ def _draw_panel(
         axes.plot(
             *(grid.ravel() for grid in np.meshgrid(across.values, up.values)), "k.", markersize=2, zorder=3
         )
-    if levels.size and known.any():
+    if stepped and known.any():
+        draw_steps(axes, across, up, value, levels, drawn.shown)
+    elif levels.size and known.any():
         # The shading runs on under the edge of a region without values, and that region covers it.
         contours.shade(axes, Surface.over(across, up, grown(value)), levels, contours.is_signed(drawn))
         draw_region(axes, across, up, ~known, facecolor="white", edgecolor="none", zorder=0.5)
@@ -88,7 +101,7 @@ def _draw_panel(
         words = without_math(boundary.shown.at_threshold)
         labels += contours.draw_threshold(axes, judged, boundary.threshold, words)
     if has_case(drawn, panel):
-        labels += _draw_case(axes, drawn, surface)
+        labels += _draw_case(axes, drawn, partial(step_at, across, up, value) if stepped else surface.at)
     return labels
 
 
@@ -99,10 +112,10 @@ def _say_why_blank(axes: Axes, drawn: Drawn, known: Floats) -> None:
     axes.text(0.5, 0.5, words, transform=axes.transAxes, ha="center", bbox={"facecolor": "white"}, zorder=6)
 
 
-def _draw_case(axes: Axes, drawn: Drawn, surface: Surface) -> list[Label]:
+def _draw_case(axes: Axes, drawn: Drawn, read: Callable[[float, float], float]) -> list[Label]:
     placement = drawn.placement
     x, y = case_value(drawn, placement.x), case_value(drawn, placement.y)
-    found = surface.at(x, y)
+    found = read(x, y)
     if not np.isfinite(found):
         warn("the worked case is not drawn: it lies where the map has no value.")
         return []
