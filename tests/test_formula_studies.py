@@ -101,3 +101,21 @@ def test_the_bundled_cheapest_drains_beat_every_other_that_would_do(tmp_path):
     costs = pd.DataFrame(costs)
     assert choice["product"].values.tolist() == costs.idxmin(axis=1).tolist()
     close(choice.cost, costs.min(axis=1), 1e-14)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"a": "30°"},
+        {"a": [0.1, "30 deg"]},
+        {"a": xr.DataArray(["30 degrees"], dims="site")},
+        {"solve_for": "a", "target": {"y": 0.5}, "between": [0, "80°"]},
+        {"solve_for": "a", "target": {"y": "30°"}, "between": [0, 1]},
+        {"uncertain": {"a": {"uniform": ["10°", "30°"]}}},
+        {"a": 0.3, "uncertain": {"a": {"uniform": ["10°", "30°"]}}},
+    ],
+)
+def test_degrees_do_not_reach_a_formula_as_their_tangent(options):
+    call = dsw.sensitivity if "uncertain" in options else dsw.sweep
+    with pytest.raises(dsw.InputError, match="an angle or a gradient"):
+        call("custom", formulas={"y": "sin(a)"}, **options)

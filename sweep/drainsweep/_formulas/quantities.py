@@ -8,12 +8,14 @@ import numpy as np
 from .. import _units
 from .._errors import InputError, about, quoted, warn
 from .._inputs import Input, Measured, is_data_array
+from .._numbers import DEGREES
 from .._quantities import FINITE, QUANTITIES, Quantity
 from .definitions import Formula
 
 # Listed, since any three capitals might be a unit that needs converting, like MPH.
 _CURRENCIES = "EUR|USD|UAH|GBP|CAD|AUD|NZD|CHF|PLN|CZK|DKK|SEK|NOK|RON|HUF|INR|CNY|JPY|BRL|ZAR|грн|[$€£₴¥]"
 _MONEY = re.compile(rf"(?:{_CURRENCIES})\s*(?:/\s*(.+))?")
+_IN_DEGREES = re.compile(rf"{DEGREES}\s*$", re.IGNORECASE)
 
 
 def input_quantity(name: str, value: object) -> Quantity:
@@ -30,6 +32,7 @@ def input_quantity(name: str, value: object) -> Quantity:
 
 def stored_unit(value: object) -> str:
     """The SI unit of a value's dimension, or "1" for bare numbers. A price keeps its currency."""
+    _refuse_degrees(value)
     written = written_unit(value)
     if unit := _units.si_unit(written):
         return unit
@@ -42,6 +45,22 @@ def stored_unit(value: object) -> str:
         )
     warn(f"the unit {quoted(written)} cannot be converted to SI, so formulas see those numbers as they are.")
     return written
+
+
+def _refuse_degrees(value: object) -> None:
+    """Degrees are read as a slope, which is their tangent. To `sin`, that would be a wrong angle."""
+    if isinstance(value, Measured):
+        value = value.values
+    elif is_data_array(value):
+        value = value.data
+    if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
+        value = value.ravel().tolist()
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(item, str) and _IN_DEGREES.search(item):
+            raise InputError(
+                f"to a formula, {quoted(item)} could be an angle or a gradient. Give an angle in radians, "
+                "or as a bare number that the formula multiplies by pi / 180. Give a gradient like 0.5%."
+            )
 
 
 def written_unit(value: object) -> str:

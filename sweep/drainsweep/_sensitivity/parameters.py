@@ -65,10 +65,11 @@ def with_medians(
         with about(f"uncertain.{name}"):
             if name in model.inputs and (name not in values or is_offered(values[name])):
                 values[name] = read_distribution(given, model.quantity(name).unit).median
-            elif name not in values:  # only a formula reads it, so the distribution tells its dimension
+            elif name not in model.inputs:  # only a formula reads it, so the distribution tells its dimension
                 unit = unit_of(given)
-                median = read_distribution(given, unit).median
-                values[name] = median if unit == "1" else Measured(median, unit)
+                if name not in values:
+                    median = read_distribution(given, unit).median
+                    values[name] = median if unit == "1" else Measured(median, unit)
     return values
 
 
