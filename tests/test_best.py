@@ -115,6 +115,21 @@ def test_any_dataset_with_any_labels_can_be_chosen_from():
     assert choice.day.dt.year.fillna(0).values.tolist() == [2021, 2020, 0]
 
 
+@pytest.mark.filterwarnings("ignore::drainsweep.InputWarning")
+def test_a_choice_from_a_sensitivity_study_has_one_winner_for_each_site(tmp_path):
+    inputs = EXAMPLE | {"length": [100, 250], "diameter": [0.04, 0.06, 0.08, 0.12, 0.3], "q_m": 2e-7}
+    factors = {"resistance": {"uniform": [0.8, 1.2]}, "q_m": {"uniform": [0.8, 1.2]}}
+    study = dsw.sensitivity("pipe", "full", factors=factors, outputs="margin", samples=64, **inputs)
+    choice = best(study, "diameter", least="diameter", require="probability_effective > 0.9")
+    smallest = study.diameter.where(study.probability_effective > 0.9).min("diameter")
+    assert len(set(smallest.values)) == 2
+    for found in (dsw.compute(choice), stored(dsw.save(choice, tmp_path / "choice.nc"))):
+        assert found.diameter.dims == found.status.dims == ("length",)
+        close(found.diameter, smallest, 0)
+        expected = study.total_order.sel(diameter=smallest)
+        close(found.total_order.transpose(*expected.dims), expected, 0)
+
+
 def test_a_choice_may_follow_a_choice():
     rule = {"least": "discharge_end", "require": "margin >= 1"}
     in_two = best(best(catalogue(), "E", **rule), "product", **rule)

@@ -69,6 +69,7 @@ class Choice(Summary):
         if require is not None:
             self.spec["require"] = require
         self.varying = _varying(self.source, self.over)
+        self.deciding = {dim for one in (self.varying["status"], *read.values()) for dim in one.dims}
         super().__init__([self._folding(rule, read)])
 
     def _folding(self, rule: Rule, read: Mapping[str, Variable]) -> Folding:
@@ -88,12 +89,18 @@ class Choice(Summary):
 
     def _described(self, results: Mapping[str, Variable]) -> xr.Dataset:
         source = self.source
-        for name, variable in self.varying.items():
-            results[name].attrs = variable.attrs
+        results = {name: self._like(variable, results[name]) for name, variable in self.varying.items()}
         candidates = {name: source.variables[name] for name in self.varying if name in source.coords}
         variables = {name: results.get(str(name), source.variables[name]) for name in (*candidates, *source)}
         attributes = {"drainsweep_best": json.dumps(self.spec), CANDIDATES: recorded(candidates)}
         return xr.Dataset(variables, source.drop_dims(self.over).coords, {**source.attrs, **attributes})
+
+    def _like(self, own: Variable, picked: Variable) -> Variable:
+        """The fold spreads each variable over the others' dimensions, such as a study's `quantile`."""
+        if foreign := set(picked.dims) - self.deciding - set(own.dims):
+            picked = picked.isel(dict.fromkeys(foreign, 0))
+        picked.attrs = own.attrs
+        return picked
 
 
 def _checked_dims(source: xr.Dataset, over: object) -> list[str]:
