@@ -147,6 +147,7 @@ def test_a_steep_crossing_or_one_among_poles_is_found(formula, between, expected
         ({"solve_for": "zeta", "target": {"margin": 1}, "between": [1, 5]}, "target margin needs q_m"),
         ({"solve_for": "A", "target": {"V_end": 0.1}, "between": [1, 5]}, "leave A out"),
         ({"solve_for": "x", "zeta": 5, "target": {"V_end": 0.1}, "between": [0, 1]}, "does not depend on x"),
+        ({"solve_for": "zeta", "target": {"V_end": 0.1}, "between": [1, 5], "V_end_target": 0.2}, "twice"),
         ({"solve_for": "zeta"}, "unless a target"),
         ({"zeta": 5, "between": [1, 2]}, "Give a target"),
     ],

@@ -57,17 +57,19 @@ def check_name(option: str, name: str, model: Model, solve_for: str | None) -> N
 
 
 def with_medians(
-    model: Model, inputs: Mapping[str, object], uncertain: Mapping[str, object]
+    model: Model, inputs: Mapping[str, object], uncertain: Mapping[str, object], target: object
 ) -> dict[str, object]:
     """An uncertain input's own value, for the elasticities, is its median unless one is given."""
     values = {name: value for name, value in inputs.items() if value is not None}
+    aims = target.items() if isinstance(target, Mapping) else ()
+    in_target = {f"{output}_target" for output, value in aims if value is not None}
     for name, given in uncertain.items():
         with about(f"uncertain.{name}"):
             if name in model.inputs and (name not in values or is_offered(values[name])):
                 values[name] = read_distribution(given, model.quantity(name).unit).median
             elif name not in model.inputs:  # only a formula reads it, so the distribution tells its dimension
                 unit = unit_of(given)
-                if name not in values:
+                if name not in values and name not in in_target:
                     median = read_distribution(given, unit).median
                     values[name] = median if unit == "1" else Measured(median, unit)
     return values

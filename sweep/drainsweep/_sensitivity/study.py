@@ -96,7 +96,7 @@ def prepare(
     if not (formulas or target):  # which add inputs of their own
         for name in uncertain:
             check_name("uncertain", name, model_named(model), solve_for)
-    values = with_medians(model_named(model), inputs, uncertain)
+    values = with_medians(model_named(model), inputs, uncertain, target)
     request = make_request(
         model, method, solve_for, outputs, sizes, values, formulas=formulas, target=target, between=between
     )
