@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import drainsweep as dsw
 import sloping_oracle
@@ -153,6 +154,40 @@ def test_of_two_heads_the_larger_is_returned():
     close(result.margin, 1, 1e-9)
     margins = solved("pipe", "full", **pipe, head_end=[0.33, 0.34, 1.01 * float(result.head_end)]).margin
     assert (margins >= 1).values.tolist() == [False, True, False]
+
+
+@pytest.mark.slow
+def test_the_least_slope_is_found_though_a_steeper_one_is_not_effective():
+    """At 1%, this pipe's start takes in more than its middle can carry. At 3% it is effective again."""
+    pipe = {"diameter": 0.068, "length": 385.0, "water_table": 0.43, "resistance": 43e3, "manning_n": 0.019}
+    load = {"E": 37.0, "q_m": 3.7e-8}
+
+    def spare_head(slope):
+        flow = sloping_oracle.flow(sloping_oracle.Pipe(**pipe, slope=slope, water_table_slope=slope))
+        return flow["head_min"] - 37 * 3.7e-8 * 43e3
+
+    assert spare_head(0.01) < 0 < spare_head(0.05)
+    close(designed("slope", **pipe, **load).slope, brentq(spare_head, 1e-6, 6e-4, xtol=1e-15), 1e-8)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::drainsweep.InputWarning")
+@pytest.mark.parametrize("unknown", ["slope", "head_end"])
+def test_no_root_that_a_fine_scan_shows_is_passed_over(unknown):
+    random = np.random.default_rng(3)
+    ranges = {"diameter": (0.06, 0.12), "length": (200, 1500), "head_end": (0.4, 1.5), "E": (8, 25)}
+    ranges |= {"q_m": (3e-8, 2e-7), "slope": (1e-4, 1e-2), "conductivity": (1e-5, 1e-4)}
+    inputs = {name: points(np.exp(random.uniform(*np.log(ends), 1500))) for name, ends in ranges.items()}
+    inputs = without(inputs, unknown) | {"manning_n": 0.017, "barrier_depth": 3.0}
+    scan = np.geomspace(1e-6, 0.05, 80) if unknown == "slope" else np.geomspace(10, 0.01, 80)
+    margin = solved("pipe", "full", outputs="margin", **inputs, **{unknown: scan}).margin
+    effective = margin.transpose(..., unknown).values >= 1
+    crossings = np.diff(effective, axis=1)
+    assert (crossings.sum(axis=1) >= 3).sum() >= 5
+    crossed = crossings.any(axis=1) & ~(effective[:, 0] & (unknown == "slope"))
+    first = crossings.argmax(axis=1)[crossed]
+    answer = designed(unknown, **inputs)[unknown].values[crossed]
+    assert (answer <= scan[first + 1]).all() if unknown == "slope" else (answer >= scan[first + 1]).all()
 
 
 def test_formulas_follow_the_unknown():

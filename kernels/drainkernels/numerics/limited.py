@@ -8,8 +8,8 @@ from ..simd.lanes import Lanes, Mask, Stages, any_lane, like, residual_at, where
 from ..status import NO_SOLUTION, OK
 from .searches import HOPELESS, Scale, march, residual_on, unknown_at
 
-_NEAR, _FAR = -34.0, 40.0  # u ends at the first, or the second past its start
-_NEGLIGIBLE = 1e-10
+NEAR, FAR = -34.0, 40.0  # u ends at the first, or the second past its start
+NEGLIGIBLE = 1e-10
 _SCANNED, _SCAN_STEP = 10.0, 0.2  # a scan covers u this far on either side of 0
 
 
@@ -28,7 +28,7 @@ def _scan(wanted: Mask, scale: Scale) -> Lanes:
 def _root_from(start: Lanes, step: float, scale: Scale) -> tuple[Lanes, Lanes, Lanes]:
     """The root's u, a status, and the residual at `start`."""
     value = residual_on(start, scale)
-    stop = where(value < 0, start + _FAR, _NEAR)
+    stop = where(value < 0, start + FAR, NEAR)
     u, status = march(start, value, where(value < 0, step, -step), like(start, 1.1), stop, scale)
     return u, status, value
 
@@ -44,7 +44,7 @@ def nearest(
     one root lies nearer than that. It gives up at a peak below zero, unless there may be `many_peaks`.
     """
     scale = (stages, limit, rise, damping)
-    at_limit = residual_at(limit, stages) >= -_NEGLIGIBLE
+    at_limit = residual_at(limit, stages) >= -NEGLIGIBLE
     u, status, value = _root_from(where(at_limit, math.nan, first + 0 * limit), 1.2, scale)
     at_limit = at_limit | ((value >= 0) & (status == NO_SOLUTION))
     missed = (many_peaks > 0) & (value < 0) & (value > HOPELESS) & (status == NO_SOLUTION)

@@ -7,8 +7,9 @@ nothing that it holds fixed follows the unknown.
 from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 
+from drainkernels import Kernel
 from drainkernels.hydraulics.sloping import effective, inputs, limits
-from drainkernels.numerics import searches
+from drainkernels.numerics import searches, wavy
 from drainkernels.numerics.limited import nearest
 
 from .pipe_design import HIGHEST_LIKELY_HEAD, PIPE_INPUTS, TYPICAL, if_met, soil_limit
@@ -45,6 +46,15 @@ class _Design:
     def above(self, limit: Source, typical_excess: Source) -> Stage:
         """The least value that is effective, from `limit` on."""
         return self._nearest({"limit": limit, "rise": typical_excess, "damping": 0.0, "first": 0.0})
+
+    def guessed(self, guess: Kernel, typical_value: float) -> list[Stage]:
+        """Runs `guess` with the unknown, and all that follows it, at a typical value."""
+        follow = followers(self.stages, self.unknown).intersection(guess.inputs)
+        typical = {name: f"typical {name}" for name in follow}
+        return [
+            *rerun(self.stages, self.unknown, typical_value, typical, quiet=True),
+            bound(self.given, guess, None, **typical),
+        ]
 
     def _nearest(self, takes: dict[str, Source], residual: str = "surplus", gives: str = "") -> Stage:
         takes = takes | {"many_peaks": float(self.two_sizes)}
@@ -83,11 +93,12 @@ def _load(design: _Design) -> list[Stage]:
 
 
 def _head_end(design: _Design) -> list[Stage]:
-    # More head brings more water, which can fill a pipe that ran free: there may be a second root.
-    takes: dict[str, Source] = {"limit": "soil limit", "likely_most": HIGHEST_LIKELY_HEAD, "may_fall": 1.0}
+    # More head brings more water, which can fill a pipe that ran free: there may be up to four roots.
+    takes: dict[str, Source] = {"limit": "soil limit", "likely_most": HIGHEST_LIKELY_HEAD}
     return [
         *soil_limit(design.stages, "head_end"),
-        search(searches.above, design.stages, "head_end", "surplus", takes),
+        *rerun(design.stages, "head_end", HIGHEST_LIKELY_HEAD, {"surplus": "at_most"}, quiet=True),
+        search(wavy.largest, design.stages, "head_end", "surplus", takes),
     ]
 
 
@@ -109,14 +120,11 @@ def _length(design: _Design) -> list[Stage]:
 def _diameter(design: _Design) -> list[Stage]:
     if design.two_sizes:
         return [design.above("diameter_start", "diameter_start")]
-    follow = followers(design.stages, "diameter").intersection(limits.diameter_guess.inputs)
-    typical = {name: f"typical {name}" for name in follow}
     # The surplus grows at least as D^(5/3), so the first step usually crosses the root.
     takes: dict[str, Source] = {"guess": "diameter_guess", "reach": 0.61, "longest": 0.7}
     takes["growth"] = 1.2 if _moves_soil(design.moving) else 2.0
     return [
-        *rerun(design.stages, "diameter", TYPICAL["diameter"], typical, quiet=True),
-        bound(design.given, limits.diameter_guess, None, **typical),
+        *design.guessed(limits.diameter_guess, TYPICAL["diameter"]),
         search(searches.near_guess, design.stages, "diameter", "surplus", takes),
     ]
 
@@ -126,7 +134,12 @@ def _slope(design: _Design) -> list[Stage]:
         level = bound(
             design.given, inputs.check_outlet, {"checked": "level"}, value=0.0, slope=1.0, table_slope=1.0
         )
-        return [level, design.above("level", _TYPICAL_SLOPE)]
+        takes: dict[str, Source] = {"limit": "level", "rise": "gentle_slope"}
+        return [
+            level,
+            *design.guessed(limits.gentle_slope, _TYPICAL_SLOPE),
+            search(wavy.least, design.stages, "slope", "surplus", takes),
+        ]
     if design.moving:
         return [find_zero(design.stages, "slope", "surplus", 0.0, 1.0)]
     return [bound(design.given, limits.steepest), design.below("steepest", _CLOSE / 2)]

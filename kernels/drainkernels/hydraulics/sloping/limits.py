@@ -78,6 +78,15 @@ def steepest(
     return slope, where(slope >= 0, OK, NO_SOLUTION)
 
 
+@kernel("gentle_slope", cost=1)
+def gentle_slope(head_required: Lanes, length: Lanes) -> tuple[Lanes, int]:
+    """Up to this, more slope raises the margin.
+
+    From about five times this it can lower it: the start then takes in more than the middle can carry.
+    """
+    return head_required / length, OK
+
+
 @kernel("first", cost=2)
 def first_length(limit: Lanes, shortest: Lanes) -> tuple[Lanes, int]:
     """Where a search from `limit` down to `shortest` starts: at half of the way, or 30 km from its end."""
