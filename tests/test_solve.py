@@ -140,3 +140,14 @@ def test_a_main_by_a_worksheets_figures():
 )
 def test_values_that_are_impossible_together_are_told_in_the_readers_units(words, message):
     command(f"solve pipe diameter=4in length=1300ft resistance=1day/m manning=0.015 {words}").refuses(message)
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [
+        ("""--formula 'x = {root_of = "x*x + 1", between = [0, 1]}'""", "x has no root between 0 and 1"),
+        ("--formula 'y = x*x + 1' --for x --target y=0 --between 0,1", "there is 1"),
+    ],
+)
+def test_a_case_with_no_inputs_is_told_why_it_fails(words, reason):
+    assert reason in command(f"solve custom {words}").stdout

@@ -33,14 +33,15 @@ class Study:
 
 @dataclass(frozen=True)
 class Cases:
-    """Each input is a flat array with a value for every case."""
+    """Each input is a flat array with a value for every case. A formula may need no input at all."""
 
     study: Study
     inputs: Mapping[str, Floats]
+    count: int
     _results: dict[str, Floats] = field(default_factory=dict, init=False)  # once they are computed
 
     def __len__(self) -> int:
-        return len(next(iter(self.inputs.values())))
+        return self.count
 
     def __getitem__(self, name: str) -> Floats:
         """An input or an output."""
@@ -53,19 +54,20 @@ class Cases:
         return self.has(name) or name in self.results
 
     def picked(self, which: Flags | Indices) -> "Cases":
-        part = Cases(self.study, {name: values[which] for name, values in self.inputs.items()})
+        inputs = {name: values[which] for name, values in self.inputs.items()}
+        part = Cases(self.study, inputs, np.arange(self.count)[which].size)
         part._results.update({name: values[which] for name, values in self._results.items()})
         return part
 
     def changed(self, values: Mapping[str, Floats | float], without: Collection[str] = ()) -> "Cases":
         inputs = {name: own for name, own in self.inputs.items() if name not in without}
         inputs |= {name: np.broadcast_to(value, len(self)).astype(float) for name, value in values.items()}
-        return Cases(self.study, inputs)
+        return Cases(self.study, inputs, self.count)
 
     def forward(self, outputs: Sequence[str]) -> "Cases":
         """The same cases with nothing to solve for. The unknown then needs a value."""
         study = Study(self.study.model, self.study.method, outputs=outputs, formulas=self.study.formulas)
-        return Cases(study, self.changed({}, without=[f"{self.study.target}_target"]).inputs)
+        return Cases(study, self.changed({}, without=[f"{self.study.target}_target"]).inputs, self.count)
 
     def tried_with(self, name: str, trials: Floats) -> "Cases":
         """Each case once for every value in its row of `trials`."""

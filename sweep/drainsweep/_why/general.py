@@ -48,7 +48,7 @@ def failed_formula(cases: Cases, wording: Wording) -> list[str]:
     formulas = read_formulas(cases.study.formulas, cases.inputs)
     for name, formula in formulas.items():
         read = [other for other in formula.reads if other != name and not cases.has(other)]
-        own = Cases(replace(cases.study, outputs=[name, *read]), cases.inputs)
+        own = Cases(replace(cases.study, outputs=[name, *read]), cases.inputs, len(cases))
         is_to_blame = np.isnan(own[name])
         for other in read:
             is_to_blame &= np.isfinite(own[other])

@@ -146,7 +146,7 @@ class _Finder:
         reasons = np.full(points[None].size, "", dtype=object)
         methods = self._at("method", points) if self.spec["method"] else np.full(reasons.size, "")
         for method in dict.fromkeys(methods.tolist()):
-            cases = Cases(Study(self.spec["model"], method or None, **options), inputs)
+            cases = Cases(Study(self.spec["model"], method or None, **options), inputs, reasons.size)
             reasons[methods == method] = explain(cases.picked(methods == method), self.wording)
         return reasons
 

@@ -25,7 +25,7 @@ def reason_for(
         target.output if target else None,
         target.between if target else None,
     )
-    cases = Cases(study, {name: given.values.reshape(1) for name, given in request.inputs.items()})
+    cases = Cases(study, {name: given.values.reshape(1) for name, given in request.inputs.items()}, 1)
     if extrapolated:
         return _extrapolation(cases, display)
     attributes = {
