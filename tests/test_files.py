@@ -188,3 +188,11 @@ def test_a_released_study_survives_being_opened_thrice(first):
 def test_a_new_study_survives_that_under_plain_xarray(tmp_path):
     path = dsw.save(read(ROOT / "tests" / "stored" / "study-v1.nc"), tmp_path / "study.nc")
     assert opening_thrice(path, "xarray.open_dataset", "xarray.open_dataset") == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="POSIX permissions")
+@pytest.mark.parametrize(("name", "mode"), [("r.nc", 0o600), ("r.csv", 0o640), ("r.zarr", 0o700)])
+def test_a_private_result_stays_private_when_it_is_replaced(tmp_path, name, mode):
+    result = dsw.sweep("transit_limit", zeta=[5, 100], A=2)
+    dsw.save(result, tmp_path / name).chmod(mode)
+    assert dsw.save(result, tmp_path / name).stat().st_mode & 0o777 == mode

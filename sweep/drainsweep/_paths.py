@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import shutil
+import stat
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -98,7 +99,15 @@ def replacing(target: Path) -> Iterator[Path]:
     destination = real(target)
     with writing(target), _scratch_folder(destination.parent) as folder:
         yield folder / target.name
+        keep_permissions(destination, folder / target.name)
         os.replace(folder / target.name, destination)
+
+
+def keep_permissions(earlier: Path, new: Path) -> None:
+    """A file that its owner made private stays so when it is replaced."""
+    with suppress(OSError):  # there may be no earlier one, and some disks have no permissions
+        if earlier.is_dir() == new.is_dir():
+            new.chmod(earlier.stat().st_mode & 0o777 | stat.S_IRUSR | stat.S_IWUSR)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._errors import InputError
-from .._paths import companion
+from .._paths import companion, keep_permissions
 
 # Only these names are ever deleted from a workspace. Nobody else would choose one.
 _SCRATCH = re.compile(r"unfinished-[0-9a-f]{24}\.(nc|zarr)|[0-9a-f]{24}\.journal")
@@ -85,6 +85,7 @@ def workspace(target: Path) -> Iterator[Path]:
 
 def publish(finished: Path, target: Path) -> None:
     """Move a result from its workspace into place. A folder that was there is left in the workspace."""
+    keep_permissions(target, finished)
     if not target.is_dir():
         os.replace(finished, target)
         return
