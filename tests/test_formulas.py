@@ -222,3 +222,22 @@ def test_a_models_failure_keeps_its_own_status():
 def test_an_impossible_value_for_a_models_input_is_invalid():
     result = dsw.sweep("drain", A=1, t=[-1, 1], formulas={"zeta": "5 * t"}).compute()
     assert result.status.values.tolist() == [INVALID_INPUT, OK]
+
+
+@pytest.mark.parametrize("field", [{}, {"slope": 0.001}])
+@pytest.mark.parametrize(
+    ("unknown", "formulas", "between"),
+    [
+        ("q_m", {"head_end": "0.5 + 1e6 * q_m"}, (1e-7, 1e-5)),  # the soil never takes all the head
+        ("length", {"diameter": "0.05 + 1e-5 * length"}, (100, 2000)),  # effective again from 245 km
+    ],
+)
+def test_a_design_is_found_whatever_a_formula_does_far_from_it(unknown, formulas, between, field):
+    pipe = {"diameter": 0.1, "length": 250, "head_end": 1, "resistance": 6e4, "E": 14, "q_m": 1e-7, **field}
+    pipe = without(pipe, unknown, *formulas) | {"friction_factor": 0.035, "formulas": formulas}
+
+    def surplus(value):
+        return float(dsw.sweep("pipe", "full", **pipe, **{unknown: value}).margin) - 1
+
+    expected = brentq(surplus, *between, xtol=1e-30, rtol=1e-12)
+    close(dsw.sweep("pipe", "full", solve_for=unknown, **pipe)[unknown], expected, 1e-8)

@@ -97,3 +97,8 @@ def only_if_met(candidate: Lanes, surplus: Lanes) -> tuple[Lanes, Lanes]:
 @kernel("answer", cost=1)
 def only_if_positive(candidate: Lanes) -> tuple[Lanes, Lanes]:
     return where(candidate > 0, candidate, math.nan), where(candidate > 0, OK, NO_SOLUTION)
+
+
+@kernel("answer", cost=1)
+def or_else(value: Lanes, otherwise: Lanes) -> tuple[Lanes, int]:
+    return where(value > 0, value, otherwise), OK

@@ -5,6 +5,7 @@ A shortcut is taken only where nothing that it holds fixed follows the unknown.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from drainkernels.hydraulics import design, pipe
 from drainkernels.numerics import searches
@@ -18,7 +19,8 @@ PIPE_INPUTS = {"diameter", "length", "head_end", "resistance", "friction_factor"
 PIPE_INPUTS |= {"outlet_head", "slope", "water_table_slope", "diameter_start", "length_start"}
 # Where searches start, in SI.
 TYPICAL = {"diameter": 0.1, "length": 1.0, "head_end": 1.0, "resistance": 1e5, "E": 20.0, "q_m": 1e-7}
-_LENGTHS = (1e-3, 1e7)
+LENGTHS = (1e-3, 1e5)  # where a length is sought, if formulas make the pipe follow it
+_REMOTE = 1e6  # times the typical value
 # Hooghoudt's resistance falls as the head grows, which adds a second root, often tens of metres up.
 HIGHEST_LIKELY_HEAD = 10.0
 
@@ -28,7 +30,7 @@ def horizontal_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]
     stages = [*forward, by_method(problem.method, design.paper_surplus, design.exact_surplus)]
     moving = followers(stages, unknown) & PIPE_INPUTS
     if unknown == "length":
-        return [find_zero(stages, "length", "surplus", *_LENGTHS)] if moving else _length(stages)
+        return [find_zero(stages, "length", "surplus", *LENGTHS)] if moving else _length(stages)
     if unknown == "diameter":
         return _diameter(stages, moving)
     if unknown == "head_end":
@@ -54,7 +56,13 @@ def soil_limit(stages: Sequence[Stage], unknown: str, gives: str = "soil limit")
     shortage = stage(design.soil_shortage, gives={"shortage": "soil shortage"})
     reach = -0.8 if unknown == "head_end" else 0.8
     takes = {"guess": TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
-    return [search(searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, gives)]
+    found = search(searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, "found limit")
+    # With a user's formula, the soil may never take all the head. The pipe alone then sets the answer.
+    remote = TYPICAL[unknown] * (1 / _REMOTE if unknown == "head_end" else _REMOTE)
+    either = stage(
+        design.or_else, {"value": "found limit", "otherwise": remote}, {"answer": gives}, quiet=True
+    )
+    return [Stage(replace(found.step, quiet=True)), either]
 
 
 def if_met(stages: Sequence[Stage], unknown: str, candidate: str) -> list[Stage]:

@@ -12,7 +12,7 @@ from drainkernels.hydraulics.sloping import effective, inputs, limits
 from drainkernels.numerics import searches, wavy
 from drainkernels.numerics.limited import nearest
 
-from .pipe_design import HIGHEST_LIKELY_HEAD, PIPE_INPUTS, TYPICAL, if_met, soil_limit
+from .pipe_design import HIGHEST_LIKELY_HEAD, LENGTHS, PIPE_INPUTS, TYPICAL, if_met, soil_limit
 from .records import Problem
 from .sloping import bound, solver
 from .stages import Source, Stage, find_zero, followers, rerun, search, stage
@@ -104,9 +104,8 @@ def _head_end(design: _Design) -> list[Stage]:
 
 def _length(design: _Design) -> list[Stage]:
     if design.moving:
-        return [
-            find_zero(design.stages, "length", "surplus", "length_start" if design.two_sizes else 1e-3, 1e7)
-        ]
+        shortest: Source = "length_start" if design.two_sizes else LENGTHS[0]
+        return [find_zero(design.stages, "length", "surplus", shortest, LENGTHS[1])]
     if not design.two_sizes:
         return [bound(design.given, limits.greatest_length, shortest=0.0)]
     gives = {"length": "length limit"}
