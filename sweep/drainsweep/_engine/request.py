@@ -207,5 +207,6 @@ def _check_values(model: Model, inputs: Mapping[str, Input], solve_for: str | No
             for extreme in (np.min, np.max) if upper in checked and lower in checked else ():
                 above, below = extreme(checked[upper]), extreme(checked[lower])
                 if not holds(above, below):
-                    raise InputError(f"{upper} ({above:g}) must be {words} {lower} ({below:g}).")
+                    unit = "" if model.quantity(upper).unit == "1" else f" {model.quantity(upper).unit}"
+                    raise InputError(f"{upper} ({above:g}{unit}) must be {words} {lower} ({below:g}{unit}).")
     model.check_values(checked, {*inputs, *model.supplied, *filter(None, [solve_for])})
