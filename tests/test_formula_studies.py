@@ -119,3 +119,48 @@ def test_degrees_do_not_reach_a_formula_as_their_tangent(options):
     call = dsw.sensitivity if "uncertain" in options else dsw.sweep
     with pytest.raises(dsw.InputError, match="an angle or a gradient"):
         call("custom", formulas={"y": "sin(a)"}, **options)
+
+
+def test_degrees_in_a_cell_do_not_reach_a_formula_as_their_tangent(tmp_path):
+    (tmp_path / "bends.csv").write_text("Field,Angle,Bend (°)\na,30°,30°\nb,0.2,45\n", encoding="utf-8")
+    with pytest.warns(dsw.InputWarning, match="'30°' could be an angle or a gradient"):
+        sites = dsw.read_sites(tmp_path / "bends.csv", columns={"a": "Angle", "b": "Bend (°)"})
+    close(sites["a"], [np.nan, 0.2], 0)
+    close(sites["b"], [30, 45], 0)
+
+
+def test_an_unknown_of_ones_own_keeps_its_unit_in_a_rerun(tmp_path):
+    question = {"solve_for": "d", "target": {"y": 0.25}, "between": ["0 mm", "3 ft"]}
+    path = dsw.save(dsw.sweep("custom", formulas={"y": "c * d**2"}, c=[1, 4], **question), tmp_path / "d.nc")
+    again = stored(dsw.run(path, tmp_path / "again").result)
+    assert again.d.units == "m"
+    close(again.d, [0.5, 0.25], 1e-12)
+
+
+SAFE_CHOICE = """
+model = "custom"
+table = "csv"
+[inputs]
+load = [10, 20]
+size = [11, 14, 22, 28]
+[formulas]
+use = "load / size"
+[sensitivity]
+factors = { load = { uniform = [0.8, 1.2] } }
+samples = 64
+quantiles = [0.95]
+[best]
+over = "size"
+least = "size"
+require = "use < 0.8"
+"""
+
+
+@pytest.mark.filterwarnings("ignore:the sample is too small")
+def test_a_config_chooses_from_a_sensitivity_study_and_runs_again(tmp_path):
+    (tmp_path / "safe.toml").write_text(SAFE_CHOICE)
+    path = dsw.run(tmp_path / "safe.toml", tmp_path / "first").result
+    choice = stored(path)
+    assert choice["size"].values.tolist() == [14, 28]
+    close(choice.quantiles.squeeze(), [1.18 * 10 / 14] * 2, 0.01)
+    xr.testing.assert_equal(stored(dsw.run(path, tmp_path / "again").result), choice)

@@ -11,6 +11,7 @@ from ._text import repair_encoding, repair_text
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 RATIO = "ratio"  # the unit of 1:1000, which is thus never taken for so many percent
 DEGREES = r"(?:°|deg(?:rees?)?|град(?:ус(?:и|ів)?)?\.?)"
+IN_DEGREES = re.compile(rf"{DEGREES}\s*$", re.IGNORECASE)
 
 _LONGEST = 200
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")

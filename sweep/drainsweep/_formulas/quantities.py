@@ -8,14 +8,13 @@ import numpy as np
 from .. import _units
 from .._errors import InputError, about, quoted, warn
 from .._inputs import Input, Measured, is_data_array
-from .._numbers import DEGREES
+from .._numbers import IN_DEGREES
 from .._quantities import FINITE, QUANTITIES, Quantity
 from .definitions import Formula
 
 # Listed, since any three capitals might be a unit that needs converting, like MPH.
 _CURRENCIES = "EUR|USD|UAH|GBP|CAD|AUD|NZD|CHF|PLN|CZK|DKK|SEK|NOK|RON|HUF|INR|CNY|JPY|BRL|ZAR|грн|[$€£₴¥]"
 _MONEY = re.compile(rf"(?:{_CURRENCIES})\s*(?:/\s*(.+))?")
-_IN_DEGREES = re.compile(rf"{DEGREES}\s*$", re.IGNORECASE)
 
 
 def input_quantity(name: str, value: object) -> Quantity:
@@ -56,7 +55,7 @@ def _refuse_degrees(value: object) -> None:
     if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
         value = value.ravel().tolist()
     for item in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(item, str) and _IN_DEGREES.search(item):
+        if isinstance(item, str) and IN_DEGREES.search(item):
             raise InputError(
                 f"to a formula, {quoted(item)} could be an angle or a gradient. Give an angle in radians, "
                 "or as a bare number that the formula multiplies by pi / 180. Give a gradient like 0.5%."

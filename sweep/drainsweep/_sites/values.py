@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _units
 from .._errors import InputError, listed, quoted
 from .._models import MODELS
-from .._numbers import RATIO, Marks, Unreadable
+from .._numbers import IN_DEGREES, RATIO, Marks, Unreadable
 from .._quantities import FINITE, QUANTITIES, Quantity, Range
 from .cells import Numbers, UnclearCell, column_factor, read_cell, read_column
 from .column_units import Stated, TableUnits
@@ -120,9 +120,16 @@ def _formula_input(cells: Sequence[Cell], column: Column, unit: str, marks: Mark
             for cell in cells
         ]
     quantity = Quantity(column.name, column.name, column.name, si or "1", FINITE)
-    numbers = read_column(cells, quantity, unit if si else "", marks)
+    numbers = read_column(list(map(_unless_degrees, cells)), quantity, unit if si else "", marks)
     _mark_impossible(numbers, FINITE)
     return numbers, (si or shown) if shown else ""
+
+
+def _unless_degrees(cell: Cell) -> Cell:
+    """Degrees are read as a slope, which is their tangent. To a formula, that may be a wrong angle."""
+    if isinstance(cell, str) and IN_DEGREES.search(cell):
+        return Unusable(text_of(cell), "could be an angle or a gradient: give radians, or a form like 0.5%")
+    return cell
 
 
 def _is_money(text: str) -> bool:

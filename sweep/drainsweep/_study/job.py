@@ -49,7 +49,7 @@ class Job:
 def make_job(source: Source) -> Job:
     config = source.config
     kinds = [f"[{key}]" for key in ("sensitivity", "reduce", "best") if getattr(config, key)]
-    if len(kinds) > 1:
+    if config.reduce and len(kinds) > 1:
         raise InputError(f"{listed(kinds)} cannot be in one config. Keep one of them.")
     if config.sensitivity:
         return _sensitivity_job(source, config.sensitivity)
@@ -181,9 +181,15 @@ def _sensitivity_job(source: Source, options: Sensitivity) -> Job:
         **options.model_dump(exclude={"outputs"}),
     )
 
+    def chosen(result: xr.Dataset) -> xr.Dataset:
+        with about("[best]"):
+            return Choice(result, **config.best.model_dump()).whole() if config.best else result
+
     def write(path: Path, progress: Progress) -> None:
         result = study.compute(progress).assign_attrs(_attributes(config))
-        store(result, path, config.dtype, config.compress, progress=None)
+        store(chosen(result), path, config.dtype, config.compress, progress=None)
 
     preview = study.preview()
-    return Job(preview, preview.coords, study.evaluations, len(study.spans), study.core_seconds, write)
+    return Job(
+        chosen(preview), preview.coords, study.evaluations, len(study.spans), study.core_seconds, write
+    )

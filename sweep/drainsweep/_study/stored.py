@@ -10,7 +10,7 @@ import xarray as xr
 
 from .._best.record import with_candidates
 from .._errors import InputError
-from .._inputs import Input
+from .._inputs import Input, Measured
 from .._models import model_named
 from .schema import Config, validated
 from .source import Source
@@ -61,7 +61,20 @@ def from_result(path: Path, result: xr.Dataset) -> Source:
         config.format = "zarr" if path.is_dir() else "netcdf"
         config.dtype = "float32" if is_single else "float64"
     inputs = {name: _stored_input(result, name, config) for name in config.inputs}
-    return Source(path, config, inputs, config.sizes, config.target, config.between, stored=form)
+    return Source(path, config, inputs, config.sizes, config.target, _between(result, config), stored=form)
+
+
+def _between(result: xr.Dataset, config: Config) -> object:
+    """An unknown that only formulas read takes its unit from these ends."""
+    unknown = config.solve_for
+    if (
+        config.between is None
+        or unknown not in result.variables
+        or unknown in model_named(config.model).inputs
+    ):
+        return config.between
+    unit = result[unknown].attrs.get("units", "1")
+    return config.between if unit == "1" else Measured(config.between, unit)
 
 
 def _stored_input(result: xr.Dataset, name: str, config: Config) -> object:
