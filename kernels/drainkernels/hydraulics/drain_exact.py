@@ -32,7 +32,7 @@ def steepness(momentum: Lanes, zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return 16 * rough_log2(1 + cbrt(zeta * x_k**2) + momentum * x_k), OK
 
 
-@kernel("V_inf", "V_end", "z_start", cost=200, effort=steepness)
+@kernel("V_inf", "V_end", "z_start", cost=200, effort=steepness, spills=True)
 def drain(momentum: Lanes, zeta: Lanes, A: Lanes, V_tr: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     z_start, V_end, status, _ = start_head(momentum, zeta * A, 0.5 / A, V_tr)
     return fictitious_pipe(zeta, 0.5 / A, V_tr)[0], V_end, z_start, status

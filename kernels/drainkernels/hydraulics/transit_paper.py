@@ -133,12 +133,12 @@ def _far_limit(guess: Lanes, zeta: Lanes, A: Lanes, rescaled: bool) -> Lanes:
     return where(root**3 < 3e4 * x_k / zeta, root, math.nan)
 
 
-@kernel("V_tr_max", cost=4, width=64)
+@kernel("V_tr_max", cost=4, width=64, spills=True)
 def transit_limit(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return _limit(zeta, A, False)[0], OK
 
 
-@kernel("V_tr_max", cost=4, width=64)
+@kernel("V_tr_max", cost=4, width=64, spills=True)
 def transit_limit_rescaled(zeta: Lanes, A: Lanes) -> tuple[Lanes, int]:
     return _limit(zeta, A, True)[0], OK
 

@@ -26,6 +26,7 @@ class Kernel:
     are computed together: more hide the latency of long formulas, fewer wait less for the slowest
     point of an iteration. A `search` gets `Stages` before its inputs; its `cost` counts its trials.
     `effort` is a cheap kernel on some of the same inputs. It grades the work of a point, from 0 to 127.
+    A kernel that `spills` has more live values than narrow registers hold, and takes half the width there.
     """
 
     def __init__(
@@ -38,15 +39,17 @@ class Kernel:
         width: int = 16,
         search: bool = False,
         effort: Kernel | None = None,
+        spills: bool = False,
     ) -> None:
         self.name, self.function, self.inputs, self.outputs = name, function, tuple(inputs), tuple(outputs)
         self.cost, self._width, self.search, self.effort = cost, width, search, effort
+        self._spills = spills
 
     @property
     def width(self) -> int:
-        from .machine import most_lanes
+        from .machine import has_wide_registers
 
-        return min(self._width, most_lanes())
+        return self._width // 2 if self._spills and not has_wide_registers() else self._width
 
     def build(self) -> Module:
         from .loop import kernel_loop
@@ -76,7 +79,7 @@ def _import_kernel(module: str, name: str) -> Kernel:
 
 
 def kernel(
-    *outputs: str, cost: float = 2, width: int = 16, effort: Kernel | None = None
+    *outputs: str, cost: float = 2, width: int = 16, effort: Kernel | None = None, spills: bool = False
 ) -> Callable[[Function], Kernel]:
     """Declare a function that returns `outputs`, then a status. Its argument names are its inputs.
 
@@ -87,9 +90,8 @@ def kernel(
         name = f"{function.__module__.rpartition('.')[2]}_{function.__name__}"
         inputs = list(inspect.signature(function).parameters)
         search = inputs[0] == "stages"
-        declared = _Declared(
-            name, inline(function), inputs[1:] if search else inputs, outputs, cost, width, search, effort
-        )
+        inputs = inputs[1:] if search else inputs
+        declared = _Declared(name, inline(function), inputs, outputs, cost, width, search, effort, spills)
         declared.module = function.__module__
         _DECLARED[name] = declared
         return declared

@@ -29,9 +29,9 @@ def processor() -> tuple[str, str, str]:
 
 
 @cache
-def most_lanes() -> int:
-    """Without AVX-512's registers, 64 lanes spend more on spilling to memory than they save in waiting."""
-    return 64 if "+avx512f" in processor()[2].split(",") else 32
+def has_wide_registers() -> bool:
+    """AVX-512's hold four times as many lanes as AVX2's or Arm's."""
+    return "+avx512f" in processor()[2].split(",")
 
 
 def _host_features() -> str:
