@@ -107,7 +107,7 @@ def keep_permissions(earlier: Path, new: Path) -> None:
     """A file that its owner made private stays so when it is replaced."""
     with suppress(OSError):  # there may be no earlier one, and some disks have no permissions
         if earlier.is_dir() == new.is_dir():
-            new.chmod(earlier.stat().st_mode & 0o777 | stat.S_IRUSR | stat.S_IWUSR)
+            new.chmod((earlier.stat().st_mode & 0o777) | stat.S_IRUSR | stat.S_IWUSR)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from ..simd.compile import inline
 from ..simd.kernel import kernel
 from ..simd.lanes import Lanes, Mask, Stages, any_lane, like, residual_at, where
 from ..status import NO_SOLUTION, OK
-from .searches import HOPELESS, Scale, march, residual_on, unknown_at
+from .searches import HOPELESS, Scale, limit_or_root, march, residual_on, unknown_at
 
 NEAR, FAR = -34.0, 40.0  # u ends at the first, or the second past its start
 NEGLIGIBLE = 1e-10
@@ -51,5 +51,4 @@ def nearest(
     if any_lane(missed):
         further, found, _ = _root_from(_scan(missed, scale), _SCAN_STEP, scale)
         u, status = where(found == OK, further, u), where(found == OK, OK, status)
-    status = where(at_limit, OK, where(limit >= 0, status, NO_SOLUTION))
-    return where(at_limit, limit, unknown_at(u, scale)), status
+    return limit_or_root(at_limit, limit, unknown_at(u, scale), where(limit >= 0, status, NO_SOLUTION))

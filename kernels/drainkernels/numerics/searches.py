@@ -7,7 +7,7 @@ import math
 
 from ..simd.compile import inline
 from ..simd.kernel import kernel
-from ..simd.lanes import Lanes, Stages, any_lane, like, maximum, minimum, residual_at, where
+from ..simd.lanes import Lanes, Mask, Stages, any_lane, like, maximum, minimum, residual_at, where
 from ..status import NO_SOLUTION, OK
 from .elementary import exp, log
 from .roots import first_root
@@ -33,6 +33,12 @@ def residual_on(u: Lanes, scale: Scale) -> Lanes:
 
 
 march = first_root(residual_on)
+
+
+@inline
+def limit_or_root(at_limit: Mask, limit: Lanes, root: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
+    """A search that reaches its limit has its answer there, though it found no root."""
+    return where(at_limit, limit, root), where(at_limit, OK, status)
 
 
 @kernel("root", cost=7)
@@ -65,8 +71,7 @@ def largest_below(stages: Stages, limit: Lanes) -> tuple[Lanes, Lanes]:
     step, stop = where(value < 0, -1.0, 1.0), where(value < 0, -28.0, _AT_LIMIT)
     u, status = march(start, value, step, like(limit, 1.5), stop, scale)
     at_limit = (value >= 0) & (status == NO_SOLUTION)
-    status = where(at_limit, OK, where(limit > 0, status, NO_SOLUTION))
-    return where(at_limit, limit, unknown_at(u, scale)), status
+    return limit_or_root(at_limit, limit, unknown_at(u, scale), where(limit > 0, status, NO_SOLUTION))
 
 
 @kernel("root", cost=12)
@@ -86,5 +91,4 @@ def above(stages: Stages, limit: Lanes, likely_most: Lanes, may_fall: Lanes) -> 
     if any_lane(upward):
         higher, found = march(where(upward, start, math.nan), value, step, growth, start + _FAR, scale)
         u, status = where(upward, higher, u), where(upward, found, status)
-    status = where(at_limit, OK, where(limit > 0, status, NO_SOLUTION))
-    return where(at_limit, limit, unknown_at(u, scale)), status
+    return limit_or_root(at_limit, limit, unknown_at(u, scale), where(limit > 0, status, NO_SOLUTION))

@@ -9,9 +9,12 @@ from ..status import NO_SOLUTION, NOT_CONVERGED, OK
 from .elementary import log
 from .limited import FAR, NEAR, NEGLIGIBLE
 from .roots import climber, narrower
-from .searches import Scale, residual_on, unknown_at
+from .searches import Scale, limit_or_root, residual_on, unknown_at
 
-_SHORTEST, _LONGEST, _GENTLE, _GROWTH, _MOST_STEPS = 0.5, 2.0, 1.5, 2.5, 200  # of steps in u
+_SHORTEST, _LONGEST = 0.5, 2.0  # steps in u, where the residual may be wavy
+_GENTLE = 1.5  # the step for each unit that the residual lies from zero
+_GROWTH = 2.5  # of each step, beyond the waves
+_MOST_STEPS = 200
 _HIDDEN = 4.0  # a turn between samples may pass the nearest by this many times their difference
 _WAVY_SPAN = 10.0  # of u, from where `least` starts
 
@@ -73,8 +76,7 @@ def least(stages: Stages, limit: Lanes, rise: Lanes) -> tuple[Lanes, Lanes]:
     wavy_to, stop = where(value < 0, _WAVY_SPAN, 0.0), where(value < 0, FAR, NEAR)
     u, status = _walk(start, value, wavy_to, stop, scale)
     at_limit = at_limit | ((value >= 0) & (status == NO_SOLUTION))
-    status = where(at_limit, OK, where(limit >= 0, status, NO_SOLUTION))
-    return where(at_limit, limit, unknown_at(u, scale)), status
+    return limit_or_root(at_limit, limit, unknown_at(u, scale), where(limit >= 0, status, NO_SOLUTION))
 
 
 @kernel("effort")
@@ -100,5 +102,4 @@ def largest(stages: Stages, limit: Lanes, likely_most: Lanes, at_most: Lanes) ->
     if any_lane(upward):
         higher, found = _walk(where(upward, start, math.nan), value, start, start + FAR, scale)
         u, status = where(upward, higher, u), where(upward, found, status)
-    status = where(at_limit, OK, where(limit > 0, status, NO_SOLUTION))
-    return where(at_limit, limit, unknown_at(u, scale)), status
+    return limit_or_root(at_limit, limit, unknown_at(u, scale), where(limit > 0, status, NO_SOLUTION))

@@ -49,8 +49,9 @@ def read_question(typed: Typed, checked: bool = True) -> Asked:
     target = None if typed.target is None else read_pairs([typed.target])
 
     values: dict[str, object] = dict(inputs)
-    for name in () if checked else inputs.keys() & set(model.inputs):
-        values[name] = replace(read_input(model.quantity(name), inputs[name]), checked=False)
+    if not checked:
+        for name in inputs.keys() & set(model.inputs):
+            values[name] = replace(read_input(model.quantity(name), inputs[name]), checked=False)
     on_sale = read_list(sizes) if sizes else None
     between = read_list(typed.between) if typed.between else None
 

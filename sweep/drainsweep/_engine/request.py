@@ -70,8 +70,8 @@ def make_request(
     # First, since the spare columns depend on solve_for.
     check_names(model, (), solve_for, has_target=target is not None)
     goal, goal_values = read_target(model, solve_for, target, between)
-    for name in goal_values.keys() & values.keys():
-        raise InputError(f"{name} is given twice: in target, and as an input. Leave the input out.")
+    if goal and goal.name in goal_values and goal.name in values:
+        raise InputError(f"{goal.name} is given twice: in target, and as an input. Leave the input out.")
     model, values = with_target(model, goal), {**values, **goal_values}
     wanted = None if outputs is None else names_from(outputs, "outputs")
     question = Question(methods, solve_for, goal, _read_sizes(model, solve_for, sizes), wanted)

@@ -5,7 +5,6 @@ A shortcut is taken only where nothing that it holds fixed follows the unknown.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from drainkernels.hydraulics import design, pipe
 from drainkernels.numerics import searches
@@ -56,13 +55,15 @@ def soil_limit(stages: Sequence[Stage], unknown: str, gives: str = "soil limit")
     shortage = stage(design.soil_shortage, gives={"shortage": "soil shortage"})
     reach = -0.8 if unknown == "head_end" else 0.8
     takes = {"guess": TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
-    found = search(searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, "found limit")
+    found = search(
+        searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, "found limit", quiet=True
+    )
     # With a user's formula, the soil may never take all the head. The pipe alone then sets the answer.
     remote = TYPICAL[unknown] * (1 / _REMOTE if unknown == "head_end" else _REMOTE)
     either = stage(
         design.or_else, {"value": "found limit", "otherwise": remote}, {"answer": gives}, quiet=True
     )
-    return [Stage(replace(found.step, quiet=True)), either]
+    return [found, either]
 
 
 def if_met(stages: Sequence[Stage], unknown: str, candidate: str) -> list[Stage]:

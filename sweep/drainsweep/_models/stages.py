@@ -114,6 +114,8 @@ def search(
     residual: str,
     takes: Mapping[str, Source] | None = None,
     gives: str | None = None,
+    *,
+    quiet: bool = False,
 ) -> Stage:
     """A search `kernel` that moves `unknown` through `stages` until `residual` is zero.
 
@@ -122,7 +124,7 @@ def search(
     """
     trial, found = f"trial {unknown}", f"{residual} of trial {unknown}"
     inner = rerun(stages, unknown, trial, {residual: found})
-    outer = stage(kernel, takes, {kernel.outputs[0]: gives or unknown}).step
+    outer = stage(kernel, takes, {kernel.outputs[0]: gives or unknown}, quiet=quiet).step
     return Stage(replace(outer, search=Search(tuple(one.step for one in inner), trial, found)))
 
 

@@ -26,8 +26,13 @@ def with_plain_values(dataset: xr.Dataset) -> xr.Dataset:
         if not (is_plain or has_parts):
             values = _plain(np.asarray(variable.data, dtype=object).ravel())
             changed[name] = xr.Variable(variable.dims, values.reshape(variable.shape), variable.attrs)
-    coordinates = {name: changed.pop(name) for name in dataset.coords if name in changed}
-    return _encodable(dataset.assign(changed).assign_coords(coordinates))
+    return _encodable(_with_variables(dataset, changed))
+
+
+def _with_variables(dataset: xr.Dataset, changed: Mapping[Hashable, Variable]) -> xr.Dataset:
+    coordinates = {name: changed[name] for name in dataset.coords if name in changed}
+    outputs = {name: variable for name, variable in changed.items() if name not in coordinates}
+    return dataset.assign(outputs).assign_coords(coordinates)
 
 
 def _encodable(dataset: xr.Dataset) -> xr.Dataset:
@@ -39,8 +44,7 @@ def _encodable(dataset: xr.Dataset) -> xr.Dataset:
             values = _spelt_out(variable.values, name)
             if values is not None:
                 changed[name] = xr.Variable(variable.dims, values, variable.attrs)
-    coordinates = {name: changed.pop(name) for name in dataset.coords if name in changed}
-    dataset = dataset.assign(changed).assign_coords(coordinates).copy()
+    dataset = _with_variables(dataset, changed).copy()
     for variable in dataset.variables.values():
         variable.attrs = _encodable_attributes(variable.attrs)
     return dataset.assign_attrs(_encodable_attributes(dataset.attrs))
