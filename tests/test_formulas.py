@@ -241,3 +241,24 @@ def test_a_design_is_found_whatever_a_formula_does_far_from_it(unknown, formulas
 
     expected = brentq(surplus, *between, xtol=1e-30, rtol=1e-12)
     close(dsw.sweep("pipe", "full", solve_for=unknown, **pipe)[unknown], expected, 1e-8)
+
+
+LATERAL = {"diameter": 0.1, "length": 100, "resistance": 6e4, "friction_factor": 0.035}
+
+
+@pytest.mark.parametrize("field", [{}, {"slope": 0.002}])
+@pytest.mark.parametrize(
+    ("unknown", "load", "rest"),
+    [("head_end", "1e-8 * head_end", {"E": 14}), ("E", "1e-6 / E", {"head_end": 1})],
+)
+def test_a_margin_that_a_formula_keeps_above_one_has_no_solution(unknown, load, rest, field):
+    result = dsw.sweep("pipe", "full", solve_for=unknown, formulas={"q_m": load}, **LATERAL, **rest, **field)
+    assert result.status == NO_SOLUTION
+    assert np.isnan(result[unknown])
+
+
+def test_a_soil_that_a_formula_never_exhausts_has_no_greatest_load():
+    soil = {"E": 14, "conductivity": 1e-5, "barrier_depth": 2, "drain_radius": 0.05}
+    result = dsw.sweep("soil", solve_for="q_m", formulas={"head_end": "0.5 + 1e7 * q_m"}, **soil)
+    assert result.status == NO_SOLUTION
+    assert np.isnan(result.q_m)

@@ -102,3 +102,10 @@ def only_if_positive(candidate: Lanes) -> tuple[Lanes, Lanes]:
 @kernel("answer", cost=1)
 def or_else(value: Lanes, otherwise: Lanes) -> tuple[Lanes, int]:
     return where(value > 0, value, otherwise), OK
+
+
+@kernel("answer", cost=1)
+def unless_at(candidate: Lanes, bound: Lanes) -> tuple[Lanes, Lanes]:
+    """A candidate that is NaN keeps the status of its own search."""
+    at_bound = abs(candidate - bound) < 1e-6 * bound
+    return where(at_bound, math.nan, candidate), where(at_bound, NO_SOLUTION, OK)

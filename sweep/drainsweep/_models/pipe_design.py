@@ -38,32 +38,46 @@ def horizontal_design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]
             "likely_most": HIGHEST_LIKELY_HEAD,
             "may_fall": float(bool(moving)),
         }
-        return [*soil_limit(stages, unknown), search(searches.above, stages, unknown, "surplus", takes)]
+        return from_soil_limit(stages, unknown, search(searches.above, stages, unknown, "surplus", takes))
     if unknown in ("E", "q_m") and not moving:  # the load changes nothing inside the pipe
         other = "E" if unknown == "q_m" else "q_m"
         return [stage(pipe.allowed_load, takes={"other": other}, gives={"allowed": unknown})]
     largest = search(searches.largest_below, stages, unknown, "surplus", {"limit": "soil limit"})
-    return [*soil_limit(stages, unknown), largest]
+    return from_soil_limit(stages, unknown, largest)
 
 
-def soil_limit(stages: Sequence[Stage], unknown: str, gives: str = "soil limit") -> list[Stage]:
+def soil_limit(stages: Sequence[Stage], unknown: str, gives: str, quiet: bool = False) -> list[Stage]:
     """The value of the unknown at which the soil takes all the head, and leaves none for the pipe."""
-    if followers(stages, unknown).isdisjoint(PIPE_INPUTS):  # z_required is then a plain power of the unknown
+    if _moves_nothing(stages, unknown):  # z_required is then a plain power of the unknown
         at_one = rerun(stages, unknown, 1.0, {"z_required": "z_required at 1"}, quiet=True)
         power = design.least_head if unknown == "head_end" else design.greatest_load
         return [*at_one, stage(power, {"z_required": "z_required at 1"}, {"limit": gives}, quiet=True)]
-    shortage = stage(design.soil_shortage, gives={"shortage": "soil shortage"})
+    judged = [*stages, stage(design.soil_shortage, gives={"shortage": "soil shortage"})]
     reach = -0.8 if unknown == "head_end" else 0.8
     takes = {"guess": TYPICAL[unknown], "reach": reach, "longest": 3.0, "growth": 1.5}
-    found = search(
-        searches.near_guess, [*stages, shortage], unknown, "soil shortage", takes, "found limit", quiet=True
-    )
-    # With a user's formula, the soil may never take all the head. The pipe alone then sets the answer.
+    return [search(searches.near_guess, judged, unknown, "soil shortage", takes, gives, quiet=quiet)]
+
+
+def from_soil_limit(stages: Sequence[Stage], unknown: str, finder: Stage) -> list[Stage]:
+    """Runs `finder`, a search that is bounded by `soil limit`.
+
+    With a user's formula, the soil may never take all the head. A remote bound then stands in for that
+    limit, and a search that ends on it has found nothing.
+    """
+    if _moves_nothing(stages, unknown):
+        return [*soil_limit(stages, unknown, "soil limit"), finder]
     remote = TYPICAL[unknown] * (1 / _REMOTE if unknown == "head_end" else _REMOTE)
-    either = stage(
-        design.or_else, {"value": "found limit", "otherwise": remote}, {"answer": gives}, quiet=True
-    )
-    return [found, either]
+    either: dict[str, Source] = {"value": "found limit", "otherwise": remote}
+    return [
+        *soil_limit(stages, unknown, "found limit", quiet=True),
+        stage(design.or_else, either, {"answer": "soil limit"}, quiet=True),
+        finder.renamed({unknown: "candidate"}),
+        stage(design.unless_at, {"bound": remote}, {"answer": unknown}),
+    ]
+
+
+def _moves_nothing(stages: Sequence[Stage], unknown: str) -> bool:
+    return followers(stages, unknown).isdisjoint(PIPE_INPUTS)
 
 
 def if_met(stages: Sequence[Stage], unknown: str, candidate: str) -> list[Stage]:

@@ -12,7 +12,7 @@ from drainkernels.hydraulics.sloping import effective, inputs, limits
 from drainkernels.numerics import searches, wavy
 from drainkernels.numerics.limited import nearest
 
-from .pipe_design import HIGHEST_LIKELY_HEAD, LENGTHS, PIPE_INPUTS, TYPICAL, if_met, soil_limit
+from .pipe_design import HIGHEST_LIKELY_HEAD, LENGTHS, PIPE_INPUTS, TYPICAL, from_soil_limit, if_met
 from .records import Problem
 from .sloping import bound, solver
 from .stages import Source, Stage, find_zero, followers, rerun, search, stage
@@ -89,16 +89,16 @@ def _load(design: _Design) -> list[Stage]:
     if design.unknown != "resistance" and not design.moving:  # the load changes nothing inside the pipe
         other = "E" if design.unknown == "q_m" else "q_m"
         return [stage(limits.allowed_load, {"other": other}, {"allowed": design.unknown})]
-    return [*soil_limit(design.stages, design.unknown), design.below("soil limit", _CLOSE)]
+    return from_soil_limit(design.stages, design.unknown, design.below("soil limit", _CLOSE))
 
 
 def _head_end(design: _Design) -> list[Stage]:
     # More head brings more water, which can fill a pipe that ran free: there may be up to four roots.
     takes: dict[str, Source] = {"limit": "soil limit", "likely_most": HIGHEST_LIKELY_HEAD}
+    largest = search(wavy.largest, design.stages, "head_end", "surplus", takes)
     return [
-        *soil_limit(design.stages, "head_end"),
         *rerun(design.stages, "head_end", HIGHEST_LIKELY_HEAD, {"surplus": "at_most"}, quiet=True),
-        search(wavy.largest, design.stages, "head_end", "surplus", takes),
+        *from_soil_limit(design.stages, "head_end", largest),
     ]
 
 

@@ -42,7 +42,7 @@ def _design(problem: Problem, forward: Sequence[Stage]) -> list[Stage]:
     unknown = str(problem.unknown)
     # A search for the spacing can end where the drains touch, which is no answer.
     judged = [*forward, stage(design.surplus_of_margin)]
-    return [*soil_limit(forward, unknown), *if_met(judged, unknown, "soil limit")]
+    return [*soil_limit(forward, unknown, "soil limit"), *if_met(judged, unknown, "soil limit")]
 
 
 SOIL = Model(
